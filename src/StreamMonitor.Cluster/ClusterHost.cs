@@ -1,7 +1,6 @@
 using Microsoft.Extensions.DependencyInjection;
 using StreamMonitor.Engine.Alarms;
-using StreamMonitor.Service;
-using StreamMonitor.Service.Settings;
+using StreamMonitor.Service.Host;
 
 namespace StreamMonitor.Cluster;
 

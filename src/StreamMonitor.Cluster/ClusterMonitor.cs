@@ -1,7 +1,7 @@
 using Microsoft.Extensions.DependencyInjection;
 using StreamMonitor.Cluster.Grains;
 using StreamMonitor.Engine.Alarms;
-using StreamMonitor.Service.Sources;
+using StreamMonitor.Service.Sources.Http;
 using StreamMonitor.Service.Status;
 using StreamMonitor.Waveforms;
 

@@ -3,8 +3,7 @@ using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using StreamMonitor.Cluster.Grains;
 using StreamMonitor.Service.Alarms;
-using StreamMonitor.Service.Settings;
-using StreamMonitor.Service.Status;
+using StreamMonitor.Service.Host;
 using StreamMonitor.Service.Web;
 
 namespace StreamMonitor.Cluster;

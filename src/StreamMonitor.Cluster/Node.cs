@@ -3,7 +3,7 @@ using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
 using StreamMonitor.Cluster.Duties;
 using StreamMonitor.Service.Alarms;
-using StreamMonitor.Service.Settings;
+using StreamMonitor.Service.Host;
 using StreamMonitor.Service.Sources;
 using StreamMonitor.Service.Status;
 

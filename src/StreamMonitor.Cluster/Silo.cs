@@ -6,7 +6,7 @@ using Orleans.Configuration;
 using Orleans.Serialization;
 using StackExchange.Redis;
 using StreamMonitor.Service;
-using StreamMonitor.Service.Settings;
+using StreamMonitor.Service.Host;
 using StreamMonitor.Service.Status;
 
 namespace StreamMonitor.Cluster;

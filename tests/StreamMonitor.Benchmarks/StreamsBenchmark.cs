@@ -1,5 +1,6 @@
 using System.Diagnostics;
-using StreamMonitor.Engine;
+using StreamMonitor.Engine.Processing;
+using StreamMonitor.Engine.Profiles;
 using StreamMonitor.Waveforms;
 
 namespace StreamMonitor.Benchmarks;

@@ -1,7 +1,8 @@
 using System.Text;
-using StreamMonitor.Engine;
 using StreamMonitor.Engine.Classes;
 using StreamMonitor.Engine.Models;
+using StreamMonitor.Engine.Processing;
+using StreamMonitor.Engine.Verdicts;
 using StreamMonitor.TimeSeries.Bilinear;
 using StreamMonitor.TimeSeries.Discriminant;
 using StreamMonitor.TimeSeries.Forecasting;

@@ -1,6 +1,7 @@
 using System.Buffers.Binary;
 using System.Numerics;
-using StreamMonitor.Engine;
+using StreamMonitor.Engine.Processing;
+using StreamMonitor.Engine.Profiles;
 
 namespace StreamMonitor.Fuzz;
 

@@ -2,8 +2,9 @@ using System.CommandLine;
 using StreamMonitor.Cli.Reports;
 using StreamMonitor.Engine.Alarms;
 using StreamMonitor.Service;
-using StreamMonitor.Service.Alarms;
 using StreamMonitor.Service.Exports;
+using StreamMonitor.Service.Hooks;
+using StreamMonitor.Service.Status;
 using StreamMonitor.Service.Storage;
 using StreamMonitor.Waveforms;
 
@@ -71,7 +72,7 @@ internal static class AlarmsCommand
             }
             else if (parsed.GetValue(evidence) is { } judged)
             {
-                terminal.WriteJson(store.Evidence(judged) ?? throw Unknown(judged));
+                terminal.WriteJson(EvidenceJson.Read(store, judged) ?? throw Unknown(judged));
             }
             else if (parsed.GetValue(label) is { } given)
             {

@@ -1,8 +1,7 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
 using StreamMonitor.Cli.Reports;
-using StreamMonitor.Service;
-using StreamMonitor.Service.Settings;
+using StreamMonitor.Service.Host;
 
 namespace StreamMonitor.Cli.Commands;
 

@@ -1,7 +1,7 @@
 using System.CommandLine;
 using StreamMonitor.Cli.Reports;
-using StreamMonitor.Engine.Classes;
 using StreamMonitor.Engine.Models;
+using StreamMonitor.Engine.Verdicts;
 using StreamMonitor.TimeSeries.Sequential;
 using StreamMonitor.Waveforms;
 

@@ -1,10 +1,11 @@
 using System.CommandLine;
 using StreamMonitor.Cli.Reports;
-using StreamMonitor.Engine;
 using StreamMonitor.Engine.Alarms;
 using StreamMonitor.Engine.Models;
 using StreamMonitor.Engine.Networks;
-using StreamMonitor.Service.Settings;
+using StreamMonitor.Engine.Processing;
+using StreamMonitor.Engine.Profiles;
+using StreamMonitor.Service.Host;
 using StreamMonitor.Waveforms;
 using StreamMonitor.Waveforms.Files;
 

@@ -1,7 +1,7 @@
 using System.CommandLine;
 using StreamMonitor.Cluster;
 using StreamMonitor.Engine.Alarms;
-using StreamMonitor.Service;
+using StreamMonitor.Service.Host;
 
 namespace StreamMonitor.Cli.Commands;
 

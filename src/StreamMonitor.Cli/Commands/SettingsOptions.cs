@@ -1,5 +1,5 @@
 using System.CommandLine;
-using StreamMonitor.Service.Settings;
+using StreamMonitor.Service.Host;
 using StreamMonitor.Service.Storage;
 
 namespace StreamMonitor.Cli.Commands;

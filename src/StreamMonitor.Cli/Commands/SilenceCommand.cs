@@ -2,7 +2,6 @@ using System.CommandLine;
 using System.Text.Json.Nodes;
 using StreamMonitor.Cli.Reports;
 using StreamMonitor.Service;
-using StreamMonitor.Service.Alarms;
 using StreamMonitor.Service.Storage;
 using StreamMonitor.Waveforms;
 

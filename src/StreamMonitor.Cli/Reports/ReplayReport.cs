@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using Spectre.Console;
-using StreamMonitor.Engine;
 using StreamMonitor.Engine.Alarms;
+using StreamMonitor.Engine.Processing;
 using StreamMonitor.Waveforms;
 
 namespace StreamMonitor.Cli.Reports;

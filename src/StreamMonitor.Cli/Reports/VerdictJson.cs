@@ -1,5 +1,5 @@
 using System.Text.Json.Nodes;
-using StreamMonitor.Engine.Classes;
+using StreamMonitor.Engine.Verdicts;
 
 namespace StreamMonitor.Cli.Reports;
 

@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using StreamMonitor.Engine.Continuity;
+using StreamMonitor.Engine.Profiles;
 using StreamMonitor.Waveforms;
 
 namespace StreamMonitor.Engine.Analysis;

@@ -1,5 +1,7 @@
 using System.Runtime.CompilerServices;
 using StreamMonitor.Engine.Alarms;
+using StreamMonitor.Engine.Detectors;
+using StreamMonitor.Engine.Processing;
 using StreamMonitor.TimeSeries;
 using StreamMonitor.Waveforms;
 
@@ -9,7 +11,7 @@ namespace StreamMonitor.Engine.Quality;
 /// Keeps faults of the recorder from being taken for signal. Missing values, lone spikes, filled holes and flat stretches
 /// become gaps; clipped samples pass, with a mark. Only a suspect sample is delayed, until its case is decided.
 /// </summary>
-internal sealed class SampleScreen(double sampleRate, QualityAlarms quality, Detectors output)
+internal sealed class SampleScreen(double sampleRate, QualityAlarms quality, DetectorSet output)
 {
     // Sixth powers of the samples must stay finite.
     public const double LargestValue = 1e50;

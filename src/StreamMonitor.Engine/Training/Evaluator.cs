@@ -1,5 +1,6 @@
 using StreamMonitor.Engine.Classes;
 using StreamMonitor.Engine.Models;
+using StreamMonitor.Engine.Verdicts;
 using StreamMonitor.TimeSeries.Discriminant;
 using StreamMonitor.Waveforms;
 

@@ -1,6 +1,8 @@
 using StreamMonitor.Engine.Alarms;
 using StreamMonitor.Engine.Classes;
+using StreamMonitor.Engine.Conditioning;
 using StreamMonitor.Engine.Models;
+using StreamMonitor.Engine.Verdicts;
 
 namespace StreamMonitor.Engine.Training;
 

@@ -1,4 +1,4 @@
-using StreamMonitor.Engine.Classes;
+using StreamMonitor.Engine.Verdicts;
 using StreamMonitor.Waveforms;
 using StreamMonitor.Waveforms.Files;
 using StreamMonitor.Waveforms.Tables;

@@ -1,7 +1,7 @@
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.Statistics;
-using StreamMonitor.Engine.Classes;
 using StreamMonitor.Engine.Models;
+using StreamMonitor.Engine.Verdicts;
 
 namespace StreamMonitor.Engine.Training;
 

@@ -1,7 +1,7 @@
 using MathNet.Numerics.Statistics;
 using StreamMonitor.Engine.Classes;
+using StreamMonitor.Engine.Detectors.Regimes;
 using StreamMonitor.Engine.Models;
-using StreamMonitor.Engine.Regimes;
 using StreamMonitor.TimeSeries.Bilinear;
 using StreamMonitor.TimeSeries.Likelihood;
 using StreamMonitor.TimeSeries.Sequential;

@@ -1,6 +1,7 @@
 using System.Text.RegularExpressions;
 using StreamMonitor.Engine.Classes;
 using StreamMonitor.Engine.Models;
+using StreamMonitor.Engine.Verdicts;
 using StreamMonitor.Waveforms;
 
 namespace StreamMonitor.Engine.Training;

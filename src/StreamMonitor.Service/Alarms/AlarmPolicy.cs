@@ -3,6 +3,7 @@ using System.Reactive.Linq;
 using StreamMonitor.Engine.Alarms;
 using StreamMonitor.Engine.Networks;
 using StreamMonitor.Service.Hooks;
+using StreamMonitor.Service.Storage;
 
 namespace StreamMonitor.Service.Alarms;
 

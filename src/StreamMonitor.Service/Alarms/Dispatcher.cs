@@ -5,7 +5,6 @@ using StreamMonitor.Engine.Alarms;
 using StreamMonitor.Engine.Networks;
 using StreamMonitor.Service.Hooks;
 using StreamMonitor.Service.Pipeline;
-using StreamMonitor.Service.Status;
 using StreamMonitor.Service.Storage;
 
 namespace StreamMonitor.Service.Alarms;

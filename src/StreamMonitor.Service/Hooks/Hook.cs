@@ -1,5 +1,4 @@
 using StreamMonitor.Engine.Alarms;
-using StreamMonitor.Service.Alarms;
 using StreamMonitor.Service.Settings;
 
 namespace StreamMonitor.Service.Hooks;
@@ -10,16 +9,6 @@ internal sealed record Failure(string Cause, bool IsFinal = false, TimeSpan? Ret
 /// <summary>An entry of <c>Monitor:Hooks</c>. Making one only reads its settings.</summary>
 internal abstract class Hook(SettingsSection section) : IDisposable
 {
-    public static readonly Dictionary<string, Func<SettingsSection, Hook>> Types = new(StringComparer.OrdinalIgnoreCase)
-    {
-        ["webhook"] = section => new WebhookHook(section),
-        ["alertmanager"] = section => new AlertmanagerHook(section),
-        ["email"] = section => new EmailHook(section),
-        ["mqtt"] = section => new MqttHook(section),
-        ["file"] = section => new FileHook(section),
-        ["exec"] = section => new ExecHook(section),
-    };
-
     private long? _latestAttempt;
 
     public string Name { get; } = section.Name;
@@ -47,9 +36,6 @@ internal abstract class Hook(SettingsSection section) : IDisposable
 
     /// <summary>The least time from the start of one attempt to that of the next.</summary>
     protected virtual TimeSpan Spacing => TimeSpan.Zero;
-
-    public static Hook? Read(SettingsSection section) =>
-        section.Typed(Types, given => WebhookHook.IsFormat(given) ? "; that is a Format of the type webhook" : null);
 
     /// <summary>The address of an alarm's page.</summary>
     public string? LinkTo(Alarm alarm) =>

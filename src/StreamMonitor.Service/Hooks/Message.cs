@@ -5,13 +5,6 @@ using StreamMonitor.Waveforms;
 
 namespace StreamMonitor.Service.Hooks;
 
-/// <summary>One change on its way to one hook.</summary>
-/// <param name="Change">What is to be told.</param>
-/// <param name="Message">The id of the message that carries it, once there is one.</param>
-/// <param name="Attempts">So far.</param>
-/// <param name="Due">The wall time before which no attempt is made.</param>
-internal sealed record Delivery(Alarm Change, string? Message = null, long Attempts = 0, long Due = 0);
-
 /// <summary>What a hook sends at one time.</summary>
 /// <param name="Id">The delivery id: the same on every attempt, before and after a restart.</param>
 /// <param name="Changes">One, or those of a group in their order.</param>

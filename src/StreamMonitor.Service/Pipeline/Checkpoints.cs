@@ -1,8 +1,9 @@
 using System.Collections.Concurrent;
 using System.Text.Json;
 using Microsoft.Extensions.Logging;
-using StreamMonitor.Engine;
 using StreamMonitor.Engine.Alarms;
+using StreamMonitor.Engine.Processing;
+using StreamMonitor.Engine.Profiles;
 using StreamMonitor.Service.Sources;
 using StreamMonitor.Service.Storage;
 using StreamMonitor.Waveforms;

@@ -1,6 +1,7 @@
 using System.IO.Compression;
 using System.Text.Json;
 using StreamMonitor.Engine.Alarms;
+using StreamMonitor.Engine.Detectors;
 using StreamMonitor.Waveforms;
 
 namespace StreamMonitor.Service.Pipeline;

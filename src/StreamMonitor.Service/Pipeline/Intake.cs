@@ -1,6 +1,7 @@
 using Microsoft.Extensions.Logging;
-using StreamMonitor.Service.Settings;
+using StreamMonitor.Service.Host;
 using StreamMonitor.Service.Sources;
+using StreamMonitor.Service.Sources.Http;
 using StreamMonitor.Service.Status;
 using StreamMonitor.Service.Storage;
 using StreamMonitor.Waveforms;

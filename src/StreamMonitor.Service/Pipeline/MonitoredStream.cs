@@ -1,4 +1,4 @@
-using StreamMonitor.Engine;
+using StreamMonitor.Engine.Processing;
 using StreamMonitor.Service.Sources;
 using StreamMonitor.Service.Status;
 using StreamMonitor.Waveforms;

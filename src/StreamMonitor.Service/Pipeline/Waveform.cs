@@ -1,4 +1,4 @@
-using StreamMonitor.Engine;
+using StreamMonitor.Engine.Conditioning;
 using StreamMonitor.Waveforms;
 using StreamMonitor.Waveforms.Tables;
 

@@ -1,8 +1,9 @@
 using System.Threading.Channels;
 using Microsoft.Extensions.Logging;
-using StreamMonitor.Engine;
 using StreamMonitor.Engine.Alarms;
-using StreamMonitor.Service.Settings;
+using StreamMonitor.Engine.Processing;
+using StreamMonitor.Engine.Profiles;
+using StreamMonitor.Service.Host;
 using StreamMonitor.Service.Sources;
 using StreamMonitor.Service.Storage;
 using StreamMonitor.Waveforms;

@@ -2,7 +2,7 @@ using System.Collections.Concurrent;
 using System.Text;
 using Microsoft.Extensions.Logging;
 using StreamMonitor.Engine.Alarms;
-using StreamMonitor.Service.Settings;
+using StreamMonitor.Service.Host;
 using StreamMonitor.Service.Sources;
 using StreamMonitor.Waveforms;
 
@@ -14,10 +14,8 @@ internal sealed partial class WorkerPool(
     MonitorSettings settings,
     Func<MonitoredStream, StreamRecords> records,
     TimeProvider clock,
-    ILogger logger)
+    ILogger logger) : IBlockSink
 {
-    public const int LongestStreamId = 256;
-
     private static readonly TimeSpan PatrolInterval = TimeSpan.FromSeconds(1);
 
     private readonly ConcurrentDictionary<string, MonitoredStream> _streams = new();
@@ -107,7 +105,7 @@ internal sealed partial class WorkerPool(
                 return stream;
             }
 
-            if (_count < settings.MaxStreams && id.Length <= LongestStreamId && IsText(id))
+            if (_count < settings.MaxStreams && id.Length <= IBlockSink.LongestStreamId && IsText(id))
             {
                 (_count, _turn) = (_count + 1, (_turn + 1) % workers.Count);
                 stream = new MonitoredStream(id, source, workers[_turn], records);
@@ -118,7 +116,7 @@ internal sealed partial class WorkerPool(
             if (long.IsPow2(++_refused))
             {
                 string reason = _count < settings.MaxStreams
-                    ? $"its id is over {LongestStreamId} characters, or is not text"
+                    ? $"its id is over {IBlockSink.LongestStreamId} characters, or is not text"
                     : $"Monitor:MaxStreams is {settings.MaxStreams}";
                 LogRefused(DisplayText.Escape(DisplayText.Quote(id)), reason, _refused);
             }

@@ -1,24 +1,10 @@
 using StreamMonitor.Service.Settings;
-using StreamMonitor.Service.Sources.Fdsn;
-using StreamMonitor.Service.Sources.Files;
-using StreamMonitor.Service.Sources.Mqtt;
-using StreamMonitor.Service.Sources.SeedLink;
 
 namespace StreamMonitor.Service.Sources;
 
 /// <summary>An entry of <c>Monitor:Sources</c>. Making one only reads its settings; nothing is opened until it runs.</summary>
 internal abstract class Source(SettingsSection section)
 {
-    public static readonly Dictionary<string, Func<SettingsSection, Source>> Types = new(StringComparer.OrdinalIgnoreCase)
-    {
-        ["files"] = section => new FilesSource(section),
-        ["seedlink"] = section => new SeedLinkSource(section),
-        ["mqtt"] = section => new MqttSource(section),
-        ["shake"] = section => new ShakeSource(section),
-        ["http"] = section => new HttpSource(section),
-        ["fdsn"] = section => new FdsnSource(section),
-    };
-
     public string Name { get; } = section.Name;
 
     /// <summary>Whether its streams are expected to go on, so that their silence is a fault.</summary>
@@ -35,8 +21,6 @@ internal abstract class Source(SettingsSection section)
 
     /// <summary>Into how many parts a cluster deals its stations.</summary>
     public virtual int Shards => 1;
-
-    public static Source? Read(SettingsSection section) => section.Typed(Types);
 
     /// <summary>False for a stream that its settings rule out, whose silence is therefore no fault.</summary>
     public virtual bool AsksFor(string stream) => true;

@@ -1,13 +1,11 @@
 using System.Text.Json;
 using Microsoft.Extensions.Logging;
-using StreamMonitor.Service.Pipeline;
-using StreamMonitor.Service.Status;
 using StreamMonitor.Waveforms;
 
 namespace StreamMonitor.Service.Sources;
 
 /// <summary>A source's way into the pipeline, and its account of itself.</summary>
-internal sealed partial class SourceLink(Source source, WorkerPool workers, InputLimits limits, TimeProvider clock, ILogger logger)
+internal sealed partial class SourceLink(Source source, IBlockSink sink, InputLimits limits, TimeProvider clock, ILogger logger)
     : IDisposable
 {
     // The queues are bounded in blocks, so this bounds their memory.
@@ -101,7 +99,7 @@ internal sealed partial class SourceLink(Source source, WorkerPool workers, Inpu
     public async ValueTask<bool> AddAsync(SampleBlock block)
     {
         int count = block.Count;
-        bool taken = count <= LongestBlock ? await workers.AddAsync(this, block) : await AddInPiecesAsync(block);
+        bool taken = count <= LongestBlock ? await sink.AddAsync(this, block) : await AddInPiecesAsync(block);
         Interlocked.Add(ref taken ? ref _samples : ref _droppedSamples, count);
         return taken;
     }
@@ -110,7 +108,7 @@ internal sealed partial class SourceLink(Source source, WorkerPool workers, Inpu
     public void AddOrDrop(SampleBlock block)
     {
         int count = block.Count;
-        if (workers.TryAdd(this, block))
+        if (sink.TryAdd(this, block))
         {
             Interlocked.Add(ref _samples, count);
         }
@@ -181,7 +179,7 @@ internal sealed partial class SourceLink(Source source, WorkerPool workers, Inpu
             for (int at = 0; taken && at < block.Count; at += LongestBlock)
             {
                 int count = Math.Min(LongestBlock, block.Count - at);
-                taken = await workers.AddAsync(
+                taken = await sink.AddAsync(
                     this, new SampleBlock(block.Stream, block.TimeOf(at), block.SampleRate, block.Samples.Slice(at, count)));
             }
 

@@ -14,9 +14,9 @@ internal sealed class StreamGrids(double? sampleRate)
     /// <inheritdoc cref="SampleGrid.Add"/>
     public List<SampleBlock> Add(string stream, LooseSamples packet, long arrival)
     {
-        if (stream.Length > Pipeline.WorkerPool.LongestStreamId)
+        if (stream.Length > IBlockSink.LongestStreamId)
         {
-            throw new FormatException($"its stream id is longer than {Pipeline.WorkerPool.LongestStreamId} characters");
+            throw new FormatException($"its stream id is longer than {IBlockSink.LongestStreamId} characters");
         }
 
         if (!_grids.TryGetValue(stream, out var grid))

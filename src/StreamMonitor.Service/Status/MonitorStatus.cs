@@ -1,10 +1,7 @@
+using StreamMonitor.Service.Hooks;
+using StreamMonitor.Service.Sources;
+
 namespace StreamMonitor.Service.Status;
-
-/// <summary>A source, or a shard of one. Its fault is what keeps it from its data at present.</summary>
-internal sealed record SourceStatus(string Name, string? Fault, long Samples, long DroppedSamples, long BadInputs, long Failures);
-
-/// <summary>A hook. Its fault is why the latest attempt failed, and the counts are of alarm changes.</summary>
-internal sealed record HookStatus(string Name, string? Fault, long Waiting, long Sent, long Failed);
 
 /// <summary>What one process is doing.</summary>
 /// <param name="Name">Null outside a cluster.</param>

@@ -1,10 +1,6 @@
 using System.Data.Common;
-using System.Text.Json;
-using System.Text.Json.Nodes;
 using Dapper;
 using StreamMonitor.Engine.Alarms;
-using StreamMonitor.Service.Alarms;
-using StreamMonitor.Service.Status;
 using StreamMonitor.Waveforms;
 
 namespace StreamMonitor.Service.Storage;
@@ -45,13 +41,6 @@ internal sealed class AlarmStore : IDisposable
             new { since, until, hidden = onlyOpen ? "cleared" : "" },
             buffered: false)
             .Select(r => new StoredChange(AlarmJson.Parse(r.Record, r.Onset, r.Time), r.Record == r.Latest, r.Acknowledged, r.Label));
-
-    /// <summary>An alarm's waveform, CUSUM and bispectra, as the API gives them. Null if there is no such alarm.</summary>
-    public JsonNode? Evidence(string alarm) =>
-        this.Search(new AlarmQuery { Id = alarm }) is [var found] && this.StoredEvidence(alarm) is var stages
-        ? JsonSerializer.SerializeToNode(
-            EvidenceView.Of(found.Change, stages, Pipeline.Evidence.Fullest(stages)), JsonSerializerOptions.Web)
-        : null;
 
     /// <summary>In the order of their changes; with a state, only those in it.</summary>
     public IReadOnlyList<Undelivered> Undelivered(string? state = null) =>

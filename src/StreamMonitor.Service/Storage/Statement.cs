@@ -1,5 +1,4 @@
 using StreamMonitor.Engine.Alarms;
-using StreamMonitor.Service.Hooks;
 using StreamMonitor.Service.Pipeline;
 
 namespace StreamMonitor.Service.Storage;

@@ -3,7 +3,6 @@ using System.Security.Cryptography;
 using System.Text;
 using System.Threading.RateLimiting;
 using Microsoft.AspNetCore.Http;
-using StreamMonitor.Service.Settings;
 
 namespace StreamMonitor.Service.Web;
 

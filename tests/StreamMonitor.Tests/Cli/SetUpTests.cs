@@ -3,7 +3,7 @@ using System.Text;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Json.Schema;
-using StreamMonitor.Service.Settings;
+using StreamMonitor.Service.Host;
 
 namespace StreamMonitor.Tests.Cli;
 

@@ -1,6 +1,7 @@
-using StreamMonitor.Engine;
 using StreamMonitor.Engine.Alarms;
 using StreamMonitor.Engine.Continuity;
+using StreamMonitor.Engine.Processing;
+using StreamMonitor.Engine.Profiles;
 using StreamMonitor.Waveforms;
 
 namespace StreamMonitor.Tests.Engine;

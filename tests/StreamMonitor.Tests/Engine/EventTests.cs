@@ -1,5 +1,5 @@
-using StreamMonitor.Engine;
 using StreamMonitor.Engine.Alarms;
+using StreamMonitor.Engine.Profiles;
 
 namespace StreamMonitor.Tests.Engine;
 

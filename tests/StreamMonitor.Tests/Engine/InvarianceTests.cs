@@ -1,6 +1,7 @@
-using StreamMonitor.Engine;
 using StreamMonitor.Engine.Alarms;
 using StreamMonitor.Engine.Models;
+using StreamMonitor.Engine.Processing;
+using StreamMonitor.Engine.Profiles;
 using StreamMonitor.TimeSeries.Bilinear;
 using StreamMonitor.Waveforms;
 

@@ -1,6 +1,6 @@
-using StreamMonitor.Engine;
 using StreamMonitor.Engine.Alarms;
 using StreamMonitor.Engine.Models;
+using StreamMonitor.Engine.Profiles;
 using StreamMonitor.Tests.TimeSeries;
 using StreamMonitor.TimeSeries.Spectra;
 

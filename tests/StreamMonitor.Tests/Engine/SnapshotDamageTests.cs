@@ -1,5 +1,5 @@
 using System.Diagnostics;
-using StreamMonitor.Engine;
+using StreamMonitor.Engine.Processing;
 using StreamMonitor.Fuzz;
 using StreamMonitor.TimeSeries;
 

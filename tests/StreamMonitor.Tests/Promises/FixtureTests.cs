@@ -1,9 +1,11 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using StreamMonitor.Engine;
 using StreamMonitor.Engine.Alarms;
 using StreamMonitor.Engine.Models;
+using StreamMonitor.Engine.Processing;
+using StreamMonitor.Engine.Profiles;
 using StreamMonitor.Service.Sources.SeedLink;
+using StreamMonitor.Service.Status;
 using StreamMonitor.Service.Storage;
 
 namespace StreamMonitor.Tests.Promises;
@@ -53,7 +55,7 @@ public sealed class FixtureTests : IDisposable
         {
             Assert.Equal("service", Assert.Single(store.Silences(now: 0)).Comment);
             Assert.Equal(2, JsonSerializer.Deserialize<SeedLinkPosition>(store.Position("s")!.Place)!.Stations.Count);
-            Assert.All(recorded, alarm => Assert.NotEmpty(store.Evidence(alarm.Text("id")!)!["waveform"]!.Numbers("samples")));
+            Assert.All(recorded, alarm => Assert.NotEmpty(EvidenceJson.Read(store, alarm.Text("id")!)!["waveform"]!.Numbers("samples")));
         }
 
         await using var receiver = await Receiver.StartAsync();

@@ -3,7 +3,7 @@ using System.Reflection;
 using System.Text.Json.Nodes;
 using PublicApiGenerator;
 using StreamMonitor.Cli;
-using StreamMonitor.Service.Settings;
+using StreamMonitor.Service.Host;
 using StreamMonitor.TimeSeries.Bilinear;
 
 namespace StreamMonitor.Tests.Promises;

@@ -4,6 +4,7 @@ using StreamMonitor.Engine.Alarms;
 using StreamMonitor.Engine.Networks;
 using StreamMonitor.Service;
 using StreamMonitor.Service.Alarms;
+using StreamMonitor.Service.Storage;
 using StreamMonitor.Waveforms;
 
 namespace StreamMonitor.Tests.Service;

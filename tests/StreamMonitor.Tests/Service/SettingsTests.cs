@@ -1,4 +1,4 @@
-using StreamMonitor.Service.Settings;
+using StreamMonitor.Service.Host;
 
 namespace StreamMonitor.Tests.Service;
 

@@ -3,9 +3,8 @@ using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using StreamMonitor.Engine.Alarms;
-using StreamMonitor.Service;
 using StreamMonitor.Service.Alarms;
-using StreamMonitor.Service.Settings;
+using StreamMonitor.Service.Host;
 using StreamMonitor.Service.Sources;
 using StreamMonitor.Service.Status;
 

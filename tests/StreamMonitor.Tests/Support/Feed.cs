@@ -1,5 +1,6 @@
-using StreamMonitor.Engine;
 using StreamMonitor.Engine.Alarms;
+using StreamMonitor.Engine.Processing;
+using StreamMonitor.Engine.Profiles;
 using StreamMonitor.Waveforms;
 
 namespace StreamMonitor.Tests.Support;

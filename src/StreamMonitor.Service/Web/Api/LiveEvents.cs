@@ -5,7 +5,7 @@ using System.Runtime.CompilerServices;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
-using StreamMonitor.Service.Settings;
+using StreamMonitor.Service.Host;
 using StreamMonitor.Service.Storage;
 using StreamMonitor.Waveforms;
 

@@ -3,8 +3,8 @@ using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.HttpResults;
 using Microsoft.AspNetCore.Routing;
 using StreamMonitor.Engine.Alarms;
-using StreamMonitor.Service.Alarms;
 using StreamMonitor.Service.Exports;
+using StreamMonitor.Service.Hooks;
 using StreamMonitor.Service.Storage;
 using StreamMonitor.Waveforms;
 

@@ -1,7 +1,8 @@
-using StreamMonitor.Engine;
 using StreamMonitor.Engine.Alarms;
-using StreamMonitor.Engine.Classes;
 using StreamMonitor.Engine.Models;
+using StreamMonitor.Engine.Processing;
+using StreamMonitor.Engine.Profiles;
+using StreamMonitor.Engine.Verdicts;
 using static StreamMonitor.Tests.Support.LabelledFolder;
 
 namespace StreamMonitor.Tests.Engine.Training;

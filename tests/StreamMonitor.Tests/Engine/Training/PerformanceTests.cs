@@ -1,5 +1,5 @@
-using StreamMonitor.Engine.Classes;
 using StreamMonitor.Engine.Training;
+using StreamMonitor.Engine.Verdicts;
 using StreamMonitor.TimeSeries.Discriminant;
 using StreamMonitor.TimeSeries.Filters;
 

@@ -1,7 +1,8 @@
-using StreamMonitor.Engine;
 using StreamMonitor.Engine.Alarms;
 using StreamMonitor.Engine.Classes;
+using StreamMonitor.Engine.Profiles;
 using StreamMonitor.Engine.Training;
+using StreamMonitor.Engine.Verdicts;
 using StreamMonitor.TimeSeries.Bilinear;
 using static StreamMonitor.Tests.Support.LabelledFolder;
 

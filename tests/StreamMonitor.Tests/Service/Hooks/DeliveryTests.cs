@@ -3,6 +3,8 @@ using Microsoft.Extensions.Logging.Abstractions;
 using Microsoft.Extensions.Time.Testing;
 using StreamMonitor.Service;
 using StreamMonitor.Service.Hooks;
+using StreamMonitor.Service.Hooks.Webhook;
+using StreamMonitor.Service.Host;
 using StreamMonitor.Service.Storage;
 
 namespace StreamMonitor.Tests.Service.Hooks;

@@ -2,7 +2,7 @@ using System.Net;
 using System.Net.Http.Json;
 using System.Text;
 using System.Text.Json.Nodes;
-using StreamMonitor.Service;
+using StreamMonitor.Service.Host;
 using StreamMonitor.Waveforms;
 
 namespace StreamMonitor.Tests.Service.Sources;

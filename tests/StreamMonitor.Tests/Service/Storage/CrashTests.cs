@@ -1,6 +1,6 @@
 using System.Text.Json.Nodes;
-using StreamMonitor.Engine;
 using StreamMonitor.Engine.Alarms;
+using StreamMonitor.Engine.Processing;
 using StreamMonitor.Service.Storage;
 
 namespace StreamMonitor.Tests.Service.Storage;

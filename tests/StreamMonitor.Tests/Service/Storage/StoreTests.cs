@@ -4,7 +4,7 @@ using System.Text.Json.Nodes;
 using Dapper;
 using Microsoft.Extensions.Time.Testing;
 using StreamMonitor.Engine.Alarms;
-using StreamMonitor.Service;
+using StreamMonitor.Service.Host;
 using StreamMonitor.Service.Storage;
 
 namespace StreamMonitor.Tests.Service.Storage;

@@ -108,7 +108,7 @@ public abstract class ApiTests(bool onPostgres) : IDisposable
                 await api.JsonAsync($"alarms/{id}/label", "PUT", seed % 2 == 0 ? """{"label":"low, \"slow\""}""" : """{"label":"high"}""");
             }
 
-            await daemon.Get<StreamMonitor.Service.MonitorService>().Intake.PulseAsync();
+            await daemon.Get<StreamMonitor.Service.Host.MonitorService>().Intake.PulseAsync();
             ZipFile.ExtractToDirectory(new MemoryStream(await api.BytesAsync("labels/export")), _site.Folder.Root);
         }
 

@@ -1,0 +1,107 @@
+using StreamMonitor.Engine.Alarms;
+using StreamMonitor.Engine.Classes;
+using StreamMonitor.Engine.Models;
+using StreamMonitor.TimeSeries;
+
+namespace StreamMonitor.Engine.Detectors.Events;
+
+/// <summary>An event alarm and its verdict so far.</summary>
+internal sealed class OpenEvent(string stream, ModelSet set, Alarm? raised = null, long onsetIndex = 0)
+{
+    private const int None = -1;
+
+    // A smaller move of the probability is not worth a message.
+    private const double NotableMove = 0.1;
+
+    private long _onset = raised?.Onset ?? 0;
+    private long _onsetIndex = onsetIndex;
+    private double _statistic = raised?.Statistic ?? 0;
+    private double _threshold = raised?.Threshold ?? 0;
+    private int _stagesHeard;
+    private bool _isFinal;
+    private int _leader = None;
+    private int _answer = None;
+    private double _probability;
+    private string _heldSummary = "";
+
+    public long Onset => _onset;
+
+    /// <summary>The number of the onset's sample in its stream.</summary>
+    public long OnsetIndex => _onsetIndex;
+
+    public int StagesHeard => _stagesHeard;
+
+    public bool IsFinal => _isFinal;
+
+    public bool IsOver => _isFinal && _heldSummary.Length > 0;
+
+    /// <summary>Keeps the all-clear until the verdict is final.</summary>
+    public void Hold(Alarm cleared) => (_heldSummary, _statistic) = (cleared.Summary, cleared.Statistic);
+
+    public Alarm WithVerdict(Alarm change)
+    {
+        _statistic = change.Statistic;
+        return change with
+        {
+            Model = _answer == None ? null : set.NameOf(_answer),
+            Leading = _leader == None ? null : set.Names[_leader],
+            Probability = _leader == None || _answer == set.Names.Count ? null : _probability,
+        };
+    }
+
+    /// <summary>Takes the opinions on the phases so far, and returns the changes that they are worth.</summary>
+    public List<Alarm> Hear(List<Opinion> opinions, bool isFinal, long time)
+    {
+        (_stagesHeard, _isFinal) = (opinions.Count, isFinal);
+        var changes = new List<Alarm>();
+        if (opinions is [.., var opinion] && (isFinal || IsNews(opinion)))
+        {
+            (_leader, _answer, _probability) = (opinion.Leader, opinion.Answer() ?? None, opinion.Probability);
+            var update = Change(AlarmState.Updated, time, Summary(set.Events!.Stages[_stagesHeard - 1] / set.SampleRate ?? 0));
+            var classes = set.Names.Zip(opinion.Probabilities, (name, probability) => (name, Math.Round(probability, 4)));
+            changes.Add(update with { Probabilities = new ClassProbabilities([.. classes]) });
+        }
+
+        return IsOver ? [.. changes, Change(AlarmState.Cleared, time, _heldSummary)] : changes;
+    }
+
+    public void Transfer(StateArchive archive)
+    {
+        archive.Value(ref _onset);
+        archive.Value(ref _onsetIndex);
+        archive.Finite(ref _statistic);
+        archive.Finite(ref _threshold);
+        archive.Count(ref _stagesHeard, set.Events!.Stages.Length);
+        archive.Value(ref _isFinal);
+        archive.Value(ref _leader);
+        archive.Value(ref _answer);
+        archive.Finite(ref _probability);
+        archive.Text(ref _heldSummary);
+        archive.Require(_isFinal || _stagesHeard < set.Events.Stages.Length, "the stage of an event");
+        archive.Require(_leader >= None && _leader < set.Names.Count && _answer >= None && _answer <= set.Names.Count, "a verdict");
+    }
+
+    private bool IsNews(Opinion opinion) =>
+        _leader == None || (opinion.Answer() ?? None) != _answer || Math.Abs(opinion.Probabilities[_leader] - _probability) >= NotableMove;
+
+    private string Summary(double seconds)
+    {
+        string after = $"{(_isFinal ? "Verdict" : "So far")}, on {Wording.Duration(seconds)} of signal:";
+        string leader = $"'{set.Names[_leader]}'", probability = Wording.Percent(_probability);
+        return _answer == None ? $"{after} undecided; {leader} leads with {probability}."
+            : _answer == set.Names.Count ? $"{after} unknown, like none of the trained classes."
+            : $"{after} {leader}, with a probability of {probability}.";
+    }
+
+    private Alarm Change(AlarmState state, long time, string summary) => WithVerdict(new Alarm
+    {
+        Kind = AlarmKind.Event,
+        State = state,
+        Stream = stream,
+        Onset = _onset,
+        Time = time,
+        Statistic = _statistic,
+        Threshold = _threshold,
+        Summary = summary,
+    });
+}

@@ -1,0 +1,27 @@
+using System.IO.Enumeration;
+
+namespace StreamMonitor.Engine.Profiles;
+
+/// <summary>Chooses a stream's profile. Settings have no order, so of the patterns that match, the most specific one wins.</summary>
+internal sealed class ProfileSelector
+{
+    private readonly (string Pattern, MonitorProfile Profile)[] _rules;
+    private readonly MonitorProfile _fallback;
+
+    /// <param name="rules">Patterns with * and ?. The one with the most other characters wins, and the first of equals.</param>
+    /// <param name="fallback">For a stream that matches none: it is never left unmonitored.</param>
+    public ProfileSelector(IEnumerable<(string Pattern, MonitorProfile Profile)> rules, MonitorProfile fallback)
+    {
+        _rules = [.. rules.OrderByDescending(rule => rule.Pattern.Count(c => c is not ('*' or '?')))];
+        _fallback = fallback;
+    }
+
+    public IEnumerable<MonitorProfile> All => _rules.Select(rule => rule.Profile).Append(_fallback);
+
+    public MonitorProfile For(string stream) =>
+        _rules.FirstOrDefault(rule => FileSystemName.MatchesSimpleExpression(rule.Pattern, stream, ignoreCase: false)).Profile ?? _fallback;
+
+    /// <summary>The same choices, with one change made to every profile.</summary>
+    public ProfileSelector With(Func<MonitorProfile, MonitorProfile> change) =>
+        new(_rules.Select(rule => (rule.Pattern, change(rule.Profile))), change(_fallback));
+}

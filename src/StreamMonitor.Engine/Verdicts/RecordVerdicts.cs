@@ -1,0 +1,50 @@
+using StreamMonitor.Engine.Classes;
+using StreamMonitor.Engine.Models;
+using StreamMonitor.TimeSeries.Forecasting;
+using StreamMonitor.TimeSeries.Sequential;
+
+namespace StreamMonitor.Engine.Verdicts;
+
+/// <summary>The verdict of any model set on a whole record.</summary>
+internal static class RecordVerdicts
+{
+    /// <param name="set">Trained or written by hand.</param>
+    /// <param name="samples">With NaN for those that are missing.</param>
+    /// <param name="sampleRate">Their rate.</param>
+    /// <param name="onset">The index at which the event or the state begins, if it is known.</param>
+    /// <param name="certainty">The probability from which a class is named.</param>
+    /// <exception cref="FormatException">The set cannot be used at this rate.</exception>
+    public static Verdict Judge(this ModelSet set, double[] samples, double sampleRate, int? onset, double certainty = Opinion.Certainty)
+    {
+        var conversion = new RateConversion(sampleRate, set.SampleRate);
+        if (conversion.Refusal is { } refusal)
+        {
+            throw new FormatException(refusal);
+        }
+
+        if (set.Events is { } events)
+        {
+            int at = onset ?? (events.StartsAtOnset ? null : RecordOnset.Find(samples, sampleRate)) ?? 0;
+            var segment = new EventSegment(samples, at, conversion, set.Corner, events.Stages[^1]);
+            var stages = events.Judge(segment).Select((opinion, p) => (opinion, (long)events.Stages[p]));
+            return Verdict.Of(set, [.. stages], conversion.Step, certainty) with { OnsetSeconds = at / sampleRate };
+        }
+
+        double[] converted = conversion.Convert(samples, onset ?? 0);
+        if (set.States is { } states)
+        {
+            return Verdict.Of(set, states.Judge(converted, set.Models), conversion.Step, certainty);
+        }
+
+        var classifier = new SequentialClassifier(set.Models, DecisionRule.Sprt, 1 - certainty);
+        Array.ForEach(Array.ConvertAll(converted, new TransformFilter(set.Transform).Apply), classifier.Add);
+        return classifier.ToVerdict(set, conversion.Step);
+    }
+
+    public static Verdict ToVerdict(this SequentialClassifier classifier, ModelSet set, double step)
+    {
+        string? Name(int? model) => model is { } index ? set.NameOf(index) : null;
+        return new(
+            Name(classifier.Decision), Name(classifier.Leader), classifier.Probabilities, (long)Math.Round(classifier.Samples * step));
+    }
+}

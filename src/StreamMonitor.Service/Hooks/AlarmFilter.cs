@@ -1,0 +1,22 @@
+using System.IO.Enumeration;
+using StreamMonitor.Engine.Alarms;
+
+namespace StreamMonitor.Service.Hooks;
+
+/// <summary>Which alarm changes are wanted. An empty list wants any.</summary>
+/// <param name="Kinds">Of the alarm.</param>
+/// <param name="Streams">Patterns with * and ?. A network alarm also matches by the streams of its stations.</param>
+/// <param name="Models">Names, of which the alarm's model must be one.</param>
+/// <param name="LeastProbability">An alarm that has no probability does not reach it.</param>
+internal sealed record AlarmFilter(
+    IReadOnlyList<AlarmKind> Kinds, IReadOnlyList<string> Streams, IReadOnlyList<string> Models, double? LeastProbability = null)
+{
+    public bool Matches(Alarm change) =>
+        (Kinds.Count == 0 || Kinds.Contains(change.Kind))
+        && (Streams.Count == 0 || Streams.Any(
+            pattern => Like(pattern, change.Stream) || change.Picks.Any(pick => Like(pattern, pick.Stream))))
+        && (Models.Count == 0 || Models.Contains(change.Model))
+        && (LeastProbability is null || change.Probability >= LeastProbability);
+
+    internal static bool Like(string pattern, string stream) => FileSystemName.MatchesSimpleExpression(pattern, stream, ignoreCase: false);
+}

@@ -1,0 +1,131 @@
+using Microsoft.Extensions.Configuration;
+using StreamMonitor.Engine.Networks;
+using StreamMonitor.Engine.Profiles;
+using StreamMonitor.Service.Hooks;
+using StreamMonitor.Service.Pipeline;
+using StreamMonitor.Service.Settings;
+using StreamMonitor.Service.Sources;
+using StreamMonitor.Service.Sources.Fdsn;
+using StreamMonitor.Service.Sources.Http;
+using StreamMonitor.Service.Storage;
+using StreamMonitor.Service.Web;
+using StreamMonitor.Waveforms;
+
+namespace StreamMonitor.Service.Host;
+
+/// <summary>The validated settings, with their model sets loaded.</summary>
+internal sealed class MonitorSettings
+{
+    private KeyValuePair<string, string?>[] _overrides = [];
+
+    internal MonitorSettings(SettingsLayers layers, SettingsSection root)
+    {
+        var monitor = root.Section("Monitor");
+        Logging = layers.Merged.GetSection("Logging");
+        MaxStreams = monitor.Integer(nameof(MaxStreams), 1, 1_000_000) ?? 20_000;
+        ForgetStreamsAfter = TimeSpan.FromDays(monitor.Number("ForgetStreamsAfterDays", 1e-5, 3650) ?? 7);
+        Limits = ReadLimits(monitor.Section(nameof(Limits)));
+        Profiles = ProfileSettings.Read(monitor.Children("Profiles"));
+        var sources = monitor.Children("Sources");
+        Sources = [.. sources.Select(SourceKinds.Read).OfType<Source>()];
+        Hooks = [.. monitor.Children("Hooks").Select(HookKinds.Read).OfType<Hook>()];
+        Networks = monitor.Children(nameof(Networks)) is [_, ..] networks ? [.. networks.Select(ReadNetwork)] : [NetworkRule.Usual];
+        Database = Database.Read(monitor);
+        CheckpointInterval = monitor.Seconds("CheckpointSeconds", 0.01, 3600) ?? TimeSpan.FromMinutes(monitor.IsInCluster ? 1 : 5);
+        Retention = new Retention(monitor.Section(nameof(Retention)), isInMemory: !Database.IsDurable);
+        Cluster = monitor.Section(nameof(Cluster)) is { IsEmpty: false } cluster ? new ClusterSettings(cluster) : null;
+        if (Cluster is not null && !Database.IsServer)
+        {
+            monitor.Problem("Postgres", "is needed, because the nodes of a cluster share one store");
+        }
+
+        if (layers.IsForDaemon && sources.Count == 0)
+        {
+            string hint = layers.HasFile ? "" : "; there is no appsettings.json here: --config names another file, and --demo needs none";
+            monitor.Problem("Sources", $"at least one source is needed{hint}");
+        }
+
+        Web = new WebSettings(root, layers.Merged.GetSection("Kestrel"), [.. Sources.OfType<HttpSource>()]);
+        Hooks.ToList().ForEach(hook => hook.Dashboard = Web.PublicUrl);
+        root.Section("Logging").CheckLogLevels();
+        root.Allow("Kestrel", "$schema");
+        root.ReportUnknownKeys();
+    }
+
+    public ProfileSelector Profiles { get; }
+
+    /// <summary>Streams beyond this many are refused, so that ever-new names cannot exhaust the memory.</summary>
+    public int MaxStreams { get; }
+
+    public InputLimits Limits { get; }
+
+    public IReadOnlyList<NetworkRule> Networks { get; }
+
+    public bool IsCluster => Cluster is not null;
+
+    internal Database Database { get; }
+
+    internal ClusterSettings? Cluster { get; }
+
+    internal string? File { get; private set; }
+
+    internal TimeSpan CheckpointInterval { get; }
+
+    internal Retention Retention { get; }
+
+    internal TimeSpan ForgetStreamsAfter { get; }
+
+    internal WebSettings Web { get; }
+
+    internal IReadOnlyList<Source> Sources { get; }
+
+    internal IReadOnlyList<Hook> Hooks { get; }
+
+    internal IConfiguration Logging { get; }
+
+    /// <summary>Reads the file, then the environment's <c>Monitor__</c> variables, then the overrides.</summary>
+    /// <param name="file">A JSON file, or null for none. Relative paths in it are relative to it.</param>
+    /// <param name="overrides">Keys such as <c>Monitor:MaxStreams</c>, with their values.</param>
+    /// <param name="forDaemon">Whether the sources must exist.</param>
+    /// <exception cref="InvalidDataException">Something is wrong. The message has a line for each problem.</exception>
+    public static MonitorSettings Load(string? file, IEnumerable<KeyValuePair<string, string?>> overrides, bool forDaemon)
+    {
+        var problems = new List<string>();
+        var layers = new SettingsLayers(file, overrides) { IsForDaemon = forDaemon };
+        var settings = new MonitorSettings(layers, new SettingsSection(layers, "", problems)) { File = file, _overrides = [.. overrides] };
+        return problems.Count == 0 ? settings : throw new InvalidDataException(string.Join('\n', problems));
+    }
+
+    /// <summary>Reads only where the store lies, so that its commands need none of the secrets of sources and hooks.</summary>
+    /// <exception cref="InvalidDataException">The file or that setting is wrong.</exception>
+    public static Database LoadDatabase(string? file, IEnumerable<KeyValuePair<string, string?>> overrides)
+    {
+        var problems = new List<string>();
+        var database = Database.Read(new SettingsSection(new SettingsLayers(file, overrides), "Monitor", problems));
+        return problems.Count == 0 ? database : throw new InvalidDataException(string.Join('\n', problems));
+    }
+
+    /// <summary>The window of the <c>fdsn</c> source of this name.</summary>
+    public FdsnWindow? Window(string source) => Sources.OfType<FdsnSource>().FirstOrDefault(each => each.Name == source)?.Window;
+
+    /// <inheritdoc cref="Load"/>
+    internal MonitorSettings Reload() => Load(File, _overrides, forDaemon: false);
+
+    internal static NetworkRule ReadNetwork(SettingsSection section) => new(
+        section.Name,
+        section.List("Streams") ?? ["*"],
+        section.Integer("Stations", 2, 100_000) ?? NetworkRule.Usual.Stations,
+        section.Number("WindowSeconds", 0.001, 3600) ?? NetworkRule.Usual.WindowSeconds);
+
+    private static InputLimits ReadLimits(SettingsSection section)
+    {
+        var usual = new InputLimits();
+        return new InputLimits
+        {
+            RecordBytes = section.Integer(nameof(usual.RecordBytes), 512, 64 << 20) ?? usual.RecordBytes,
+            LineBytes = section.Integer(nameof(usual.LineBytes), 256, 16_000_000) ?? usual.LineBytes,
+            RequestBytes = section.Integer(nameof(usual.RequestBytes), 256, 256 << 20) ?? usual.RequestBytes,
+            DecompressedBytes = (long?)section.Number(nameof(usual.DecompressedBytes), 256, 1e15, whole: true) ?? usual.DecompressedBytes,
+        };
+    }
+}

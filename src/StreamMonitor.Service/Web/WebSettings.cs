@@ -1,0 +1,97 @@
+using Microsoft.Extensions.Configuration;
+using StreamMonitor.Service.Settings;
+using StreamMonitor.Service.Sources.Http;
+
+namespace StreamMonitor.Service.Web;
+
+/// <summary>Where the dashboard and the API are served, and to whom.</summary>
+internal sealed class WebSettings
+{
+    public const string UsualUrl = "http://127.0.0.1:5080";
+
+    public WebSettings(SettingsSection root, IConfiguration kestrel, IReadOnlyList<HttpSource> ingest)
+    {
+        var (monitor, web) = (root.Section("Monitor"), root.Section("Monitor").Section("Web"));
+        Kestrel = kestrel;
+        (ReadToken, OperateToken, Ingest) =
+            (web.Secret(nameof(ReadToken)), web.Secret(nameof(OperateToken)), ingest.Count > 0 ? ingest[0] : null);
+        RequestsPerSecond = web.Integer(nameof(RequestsPerSecond), 1, 100_000) ?? 200;
+        LiveConnections = web.Integer(nameof(LiveConnections), 1, 900) ?? 100;
+        AllowedHosts = Split(root.Text(nameof(AllowedHosts)));
+
+        // As in any ASP.NET Core program, Kestrel's own endpoints stand instead of Urls.
+        string[] given = Split(root.Text(nameof(Urls)));
+        string[] endpoints = [.. kestrel.GetSection("Endpoints").GetChildren().Select(endpoint => endpoint["Url"]).OfType<string>()];
+        IsDefault = given.Length + endpoints.Length == 0;
+        Urls = endpoints.Length > 0 ? endpoints : IsDefault ? [UsualUrl] : given is ["none"] ? [] : given;
+        var parsed = Urls.Select(Parse).ToList();
+        if (parsed.Exists(url => url is not { Scheme: "http" or "https", PathAndQuery: "/" }))
+        {
+            root.Problem(nameof(Urls), $"must be addresses like {UsualUrl}, with ; between them, or none");
+        }
+
+        bool isExposed = parsed.Exists(url => url is { IsLoopback: false });
+        NeedsTokens = isExposed || ReadToken is not null || OperateToken is not null;
+        PublicUrl = web.Url(nameof(PublicUrl)) ?? parsed.Find(url => !IsDefault && url is { Port: > 0, Host: not ("0.0.0.0" or "[::]") });
+        CheckTokens(monitor, web, isExposed);
+        foreach (var source in ingest.Skip(1))
+        {
+            monitor.Problem($"Sources:{source.Name}", "there can be only one source of type http");
+        }
+    }
+
+    /// <summary>With none, no port is opened.</summary>
+    public string[] Urls { get; }
+
+    /// <summary>Whether the settings name no address.</summary>
+    public bool IsDefault { get; }
+
+    public IConfiguration Kestrel { get; }
+
+    /// <summary>False only on loopback, with neither of the two tokens below.</summary>
+    public bool NeedsTokens { get; }
+
+    public string? ReadToken { get; }
+
+    /// <summary>It also allows reading.</summary>
+    public string? OperateToken { get; }
+
+    public HttpSource? Ingest { get; }
+
+    /// <summary>The dashboard's address as operators reach it, for the links in messages.</summary>
+    public Uri? PublicUrl { get; }
+
+    public string[] AllowedHosts { get; }
+
+    /// <summary>From each client address, apart from samples that are let in.</summary>
+    public int RequestsPerSecond { get; }
+
+    public int LiveConnections { get; }
+
+    private static string[] Split(string? list) =>
+        list?.Split(';', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries) ?? [];
+
+    private static Uri? Parse(string url) =>
+        Uri.TryCreate(url.Replace("//*", "//0.0.0.0").Replace("//+", "//0.0.0.0"), UriKind.Absolute, out var uri) ? uri : null;
+
+    private void CheckTokens(SettingsSection monitor, SettingsSection web, bool isExposed)
+    {
+        string[] tokens = [.. new[] { ReadToken, OperateToken, Ingest?.Token }.OfType<string>()];
+        if (NeedsTokens && Ingest is { Token: null })
+        {
+            monitor.Problem(
+                $"Sources:{Ingest.Name}:Token", isExposed
+                    ? "is needed, because other machines can reach Urls"
+                    : "is needed, as Monitor:Web has one");
+        }
+        else if (isExposed && tokens.Length == 0)
+        {
+            web.Problem(nameof(OperateToken), "this or ReadToken is needed, because other machines can reach Urls");
+        }
+
+        if (tokens.Distinct().Count() < tokens.Length || string.Concat(tokens).Any(c => c is <= ' ' or > '~'))
+        {
+            web.Problem(nameof(OperateToken), "the tokens for reading, operating and ingesting must differ, and be ASCII without spaces");
+        }
+    }
+}
