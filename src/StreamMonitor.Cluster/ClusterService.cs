@@ -23,7 +23,7 @@ internal sealed partial class ClusterService(MonitorSettings settings, AlarmFeed
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
         Silo.Check(settings.Cluster!);
-        using var claim = settings.Database.Claim(shared: true);
+        using var claim = settings.Database.Claim(shared: true, stoppingToken);
         settings.Database.Open().Dispose();
         using var logging = new AlarmLog(loggers).Follow(feed);
         using var node = new Node(settings, feed, clock, _logger);

@@ -26,7 +26,16 @@ internal sealed class DispatchDuty(Node node) : Duty(DutyName, node)
     protected override Func<CancellationToken, Task> Prepare(Ledger ledger)
     {
         var dispatcher = new Dispatcher(ledger, Node.Settings.First.Networks, Node.Feed, Node.Logger) { HasRivals = true };
-        dispatcher.Start(Node.Settings.Hooks);
+        try
+        {
+            dispatcher.Start(Node.Settings.Hooks);
+        }
+        catch
+        {
+            dispatcher.Dispose();
+            throw;
+        }
+
         return async stop =>
         {
             using (dispatcher)

@@ -102,7 +102,16 @@ internal sealed class Dispatcher : IAlarmSink, IDisposable
         return queues.TrueForAll(queue => queue is { Failed: 0, Waiting: 0 });
     }
 
-    public void Dispose() => _fresh.Dispose();
+    /// <summary>Stops the hooks' queues, which are still running if a start has failed before <see cref="DrainAsync"/>.</summary>
+    public void Dispose()
+    {
+        foreach (var queue in _queues.Values)
+        {
+            queue.Abandon();
+        }
+
+        _fresh.Dispose();
+    }
 
     /// <summary>The deliveries of a hook that has gone are given up.</summary>
     private void TakeUp(IReadOnlyList<Hook> hooks)

@@ -23,7 +23,7 @@ internal static class MonitorHost
     internal static async Task<T> RunAsync<T>(HostApplicationBuilder builder, Action<Alarm> onAlarm)
         where T : BackgroundService
     {
-        var host = builder.Build();
+        using var host = builder.Build();
         var service = host.Services.GetRequiredService<T>();
         using var subscription = host.Services.GetRequiredService<AlarmFeed>().All.Subscribe(onAlarm);
         await host.RunAsync();

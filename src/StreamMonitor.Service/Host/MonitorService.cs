@@ -51,7 +51,7 @@ internal sealed partial class MonitorService(
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        using var exclusive = settings.Database.Claim();
+        using var exclusive = settings.Database.Claim(shared: false, stoppingToken);
         await using var connection = settings.Database.Open();
         using var ledger =
             Ledger = new Ledger(connection, clock, _logger, settings.Database.IsServer ? Lease.Take(connection, "daemon") : null);
@@ -72,9 +72,16 @@ internal sealed partial class MonitorService(
         LogStarted(intake.Sources.Count, Environment.ProcessorCount, settings.Hooks.Count, settings.Database.Name);
 
         // The ledger and the workers end early only by a fault of this program, which must stop the daemon and not hang it.
-        await await Task.WhenAny(PlayAsync(finished.Token), storing, working);
+        var firstEnded = await Task.WhenAny(PlayAsync(finished.Token), storing, working);
         IsReady = false;
         await finished.CancelAsync();
+        if (!firstEnded.IsCompletedSuccessfully)
+        {
+            intake.Workers.Complete();
+            ledger.Complete();
+        }
+
+        await firstEnded;
         await chores;
         live.Dispose();
         intake.Workers.Complete();

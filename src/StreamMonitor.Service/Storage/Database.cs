@@ -60,8 +60,9 @@ internal abstract class Database
 
     /// <summary>Keeps other daemons out until the result is disposed of, or this process ends in any way.</summary>
     /// <param name="shared">Lets in those that also ask to share it, as the nodes of a cluster do.</param>
+    /// <param name="stop">Ends the wait for a server to drop an earlier daemon's claim.</param>
     /// <exception cref="IOException">Another daemon has it.</exception>
-    public abstract IDisposable? Claim(bool shared = false);
+    public abstract IDisposable? Claim(bool shared = false, CancellationToken stop = default);
 
     protected virtual void Migrate(DbConnection connection) => Migrations.Apply(connection, Name, Migrations.Steps);
 }

@@ -5,16 +5,25 @@ using StreamMonitor.Service.Settings;
 
 namespace StreamMonitor.Service.Storage;
 
+/// <summary>A store on a PostgreSQL server.</summary>
 internal sealed class PostgresDatabase(NpgsqlConnectionStringBuilder address) : Database
 {
-    // Advisory locks are named by numbers, and count for one database.
+    // The number of an advisory lock. It differs from PostgresClaim.DaemonLock.
     private const long MigrationLock = 0x534D_0001;
-    private const long DaemonLock = 0x534D_0002;
+
+    private const string DefaultKeywords = "Timeout=5;Command Timeout=30;GSS Encryption Mode=Disable";
+
+    // A node that freezes inside a transaction would otherwise hold its lease's row, and its successor would wait for ever.
+    private const string TransactionTimeout = "-c idle_in_transaction_session_timeout=10s";
+
+    // The server must soon notice a host that has lost power, because that host's session holds the daemon's lock.
+    private const string KeepAlives = "-c tcp_keepalives_idle=20 -c tcp_keepalives_interval=5 -c tcp_keepalives_count=3";
 
     public override string Name => $"PostgreSQL database {address.Database ?? address.Username} at {address.Host}:{address.Port}";
 
     public override bool IsServer => true;
 
+    /// <summary>Null if <c>Monitor:Postgres</c> is not set, or is reported as a problem.</summary>
     public static PostgresDatabase? ReadAddress(SettingsSection monitor)
     {
         if (monitor.Secret("Postgres") is not { } text)
@@ -22,22 +31,13 @@ internal sealed class PostgresDatabase(NpgsqlConnectionStringBuilder address) : 
             return null;
         }
 
-        try
-        {
-            // What the user gives comes last, and so wins.
-            var address = new NpgsqlConnectionStringBuilder($"Timeout=5;Command Timeout=30;GSS Encryption Mode=Disable;{text}");
-
-            // A node that freezes inside a transaction would otherwise hold its lease's row, and its successor would wait for ever.
-            // Likewise the server must soon notice a host that has lost power, whose session holds the daemon's lock.
-            address.Options = "-c idle_in_transaction_session_timeout=10s "
-                + $"-c tcp_keepalives_idle=20 -c tcp_keepalives_interval=5 -c tcp_keepalives_count=3 {address.Options}";
-            return string.IsNullOrEmpty(address.Host) ? throw new FormatException() : new PostgresDatabase(address);
-        }
-        catch (Exception error) when (error is ArgumentException or FormatException or KeyNotFoundException)
+        if (ParseAddress(text) is not { } address)
         {
             monitor.Problem("Postgres", "must be like Host=db.example.org;Database=streammon;Username=streammon;Password=...");
             return null;
         }
+
+        return new PostgresDatabase(address);
     }
 
     public override DbConnection Connect()
@@ -47,25 +47,22 @@ internal sealed class PostgresDatabase(NpgsqlConnectionStringBuilder address) : 
         return connection;
     }
 
-    public override IDisposable Claim(bool shared = false)
+    public override IDisposable Claim(bool shared = false, CancellationToken stop = default)
     {
-        // Unpooled, so that closing it lets go of the lock.
-        var connection = new NpgsqlConnection($"{address.ConnectionString};Pooling=false");
+        PostgresClaim? claim;
         try
         {
-            connection.Open();
-            return connection.ExecuteScalar<bool>($"SELECT pg_try_advisory_lock{(shared ? "_shared" : "")}({DaemonLock})")
-                ? connection
-                : throw new IOException($"{Name}: another daemon is using it");
+            claim = PostgresClaim.TryTake(address.ConnectionString, shared, stop);
         }
-        catch (Exception error)
+        catch (Exception error) when (error is not (IOException or OperationCanceledException))
         {
-            connection.Dispose();
-            throw error as IOException ?? new IOException($"{Name}: {error.Message}", error);
+            throw new IOException($"{Name}: {error.Message}", error);
         }
+
+        return claim ?? throw new IOException($"{Name}: another daemon is using it");
     }
 
-    /// <summary>Nodes that start together take turns.</summary>
+    /// <summary>Nodes that start together take turns to migrate.</summary>
     protected override void Migrate(DbConnection connection)
     {
         connection.Execute($"SELECT pg_advisory_lock({MigrationLock})");
@@ -76,6 +73,22 @@ internal sealed class PostgresDatabase(NpgsqlConnectionStringBuilder address) : 
         finally
         {
             connection.Execute($"SELECT pg_advisory_unlock({MigrationLock})");
+        }
+    }
+
+    /// <summary>Null if the text is no connection string, or names no host.</summary>
+    private static NpgsqlConnectionStringBuilder? ParseAddress(string text)
+    {
+        try
+        {
+            // The user's keywords and options come last, and so override the defaults.
+            var address = new NpgsqlConnectionStringBuilder($"{DefaultKeywords};{text}");
+            address.Options = $"{TransactionTimeout} {KeepAlives} {address.Options}";
+            return string.IsNullOrEmpty(address.Host) ? null : address;
+        }
+        catch (Exception error) when (error is ArgumentException or FormatException or KeyNotFoundException)
+        {
+            return null;
         }
     }
 }

@@ -40,7 +40,7 @@ internal sealed class SqliteDatabase(string? directory) : Database
         }
     }
 
-    public override IDisposable? Claim(bool shared = false)
+    public override IDisposable? Claim(bool shared = false, CancellationToken stop = default)
     {
         string? path = directory is null ? null : Path.Combine(Directory.CreateDirectory(directory).FullName, "daemon.lock");
         try

@@ -46,15 +46,20 @@ internal static partial class WebServer
             .AddSingleton(_ => new StorePool(settings.Database))
             .AddSingleton(_ => new Guard(settings.Web));
         var server = builder.Build();
-        Map(server, stop);
         var logger = loggers.CreateLogger("StreamMonitor");
         try
         {
+            Map(server, stop);
             await server.StartAsync(stop);
             server.Urls.ToList().ForEach(url => LogServing(logger, url));
             return server;
         }
-        catch (Exception error) when (error is not OperationCanceledException)
+        catch (OperationCanceledException)
+        {
+            await server.DisposeAsync();
+            throw;
+        }
+        catch (Exception error)
         {
             await server.DisposeAsync();
             if (!isOptional)

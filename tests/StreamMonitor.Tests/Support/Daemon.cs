@@ -54,10 +54,23 @@ internal sealed class Daemon : IAsyncDisposable, ILoggerProvider, ILogger
     public static async Task<Daemon> StartAsync(MonitorSettings settings, TimeProvider? clock = null)
     {
         var daemon = new Daemon(settings, clock);
-        await daemon._host.StartAsync();
-        await daemon.UntilAsync(() => daemon.Count("Monitoring ") > 0 || daemon.Get<MonitorService>().ExecuteTask!.IsCompleted);
-        await (daemon.Get<MonitorService>().ExecuteTask is { IsFaulted: true } failed ? failed : Task.CompletedTask);
-        return daemon;
+        try
+        {
+            await daemon._host.StartAsync();
+            var running = daemon.Get<MonitorService>().ExecuteTask!;
+            await daemon.UntilAsync(() => daemon.Count("Monitoring ") > 0 || running.IsCompleted);
+            if (running.IsFaulted)
+            {
+                await running;
+            }
+
+            return daemon;
+        }
+        catch
+        {
+            await daemon.DisposeAsync();
+            throw;
+        }
     }
 
     public T Get<T>()
@@ -87,8 +100,10 @@ internal sealed class Daemon : IAsyncDisposable, ILoggerProvider, ILogger
 
     public async ValueTask DisposeAsync()
     {
-        await _host.StopAsync().Bounded();
-        _host.Dispose();
+        using (_host)
+        {
+            await _host.StopAsync().Bounded();
+        }
     }
 
     ILogger ILoggerProvider.CreateLogger(string categoryName) => this;

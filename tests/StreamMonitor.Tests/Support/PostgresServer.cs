@@ -6,13 +6,6 @@ namespace StreamMonitor.Tests.Support;
 /// <summary>A real PostgreSQL on loopback, with its files in a folder of its own.</summary>
 internal sealed class PostgresServer : IDisposable
 {
-    private static readonly Lazy<PostgresServer> SharedServer = new(() =>
-    {
-        var server = new PostgresServer();
-        AppDomain.CurrentDomain.ProcessExit += (_, _) => server.Dispose();
-        return server;
-    });
-
     private readonly string _programs;
     private readonly TempFolder _folder;
     private readonly int _port = LocalServer.FreePort();
@@ -34,10 +27,7 @@ internal sealed class PostgresServer : IDisposable
         Start();
     }
 
-    /// <summary>For tests that do not stop it.</summary>
-    public static PostgresServer Shared => SharedServer.Value;
-
-    /// <summary>Returns its connection string.</summary>
+    /// <summary>Makes an empty database, and returns its connection string.</summary>
     public string NewDatabase()
     {
         string name = $"d{Guid.NewGuid():N}", server = $"Host=127.0.0.1;Port={_port};Username=test;GSS Encryption Mode=Disable";

@@ -10,7 +10,7 @@ internal sealed class Site(bool onPostgres = false) : IDisposable
     /// <summary>Forty seconds with one event, which is raised in packet 30 and has cleared by the end.</summary>
     public static readonly List<Packet> Quake = TestNetwork.Counts(4000, 1).Packets();
 
-    private readonly string? _postgres = onPostgres ? PostgresServer.Shared.NewDatabase() : null;
+    private readonly string? _postgres = onPostgres ? SharedPostgres.NewDatabase() : null;
 
     public TempFolder Folder { get; } = new();
 
