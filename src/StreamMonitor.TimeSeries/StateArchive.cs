@@ -12,17 +12,21 @@ internal sealed class StateArchive
 {
     private readonly Stream _bytes;
 
-    private StateArchive(Stream bytes, bool isRestoring)
+    private StateArchive(Stream bytes, bool isRestoring, int version)
     {
         _bytes = bytes;
         IsRestoring = isRestoring;
+        Version = version;
     }
 
     public bool IsRestoring { get; }
 
-    public static StateArchive SaveTo(Stream bytes) => new(bytes, isRestoring: false);
+    /// <summary>The version of the state: the present one when saving, and the stored one when restoring.</summary>
+    public int Version { get; }
 
-    public static StateArchive RestoreFrom(Stream bytes) => new(bytes, isRestoring: true);
+    public static StateArchive SaveTo(Stream bytes, int version) => new(bytes, isRestoring: false, version);
+
+    public static StateArchive RestoreFrom(Stream bytes, int version) => new(bytes, isRestoring: true, version);
 
     public void Value<T>(ref T value)
         where T : unmanaged => Values(new Span<T>(ref value));

@@ -1,7 +1,7 @@
 using System.Buffers.Binary;
-using System.Numerics;
 using StreamMonitor.Engine.Processing;
 using StreamMonitor.Engine.Profiles;
+using StreamMonitor.Engine.Snapshots;
 
 namespace StreamMonitor.Fuzz;
 
@@ -29,6 +29,7 @@ internal static class SnapshotTarget
 
     public static IEnumerable<byte[]> Seeds() => Streams().Select((stream, choice) => (byte[])[(byte)choice, .. stream.Snapshot()]);
 
+    /// <summary>Returns whether the snapshot was taken whole. The stream goes on even if some of its parts start afresh.</summary>
     public static bool Read(byte[] input)
     {
         if (Restore(input) is not { } processor)
@@ -39,26 +40,46 @@ internal static class SnapshotTarget
         processor.Feed(Heard, 600);
         processor.Feed(Heard + 1000, 700);
         processor.Finish();
-        return true;
+        return processor.Restarts.Count == 0;
     }
 
     private static StreamProcessor? Restore(byte[] input)
     {
-        if (input is not [var choice, .. var body, _, _, _, _])
+        if (input is not [var choice, .. var snapshot])
         {
             return null;
         }
 
-        // The checksum is mended, so that a mutation gets past it.
-        byte[] snapshot = input[1..];
-        BinaryPrimitives.WriteUInt32LittleEndian(snapshot.AsSpan(body.Length), ~body.Aggregate(uint.MaxValue, BitOperations.Crc32C));
         try
         {
+            MendChecksums(snapshot);
             return StreamProcessor.Restore(Monitoring.Stream, Profiles[choice % Profiles.Length], snapshot);
         }
         catch (InvalidDataException)
         {
             return null;
+        }
+    }
+
+    /// <summary>Makes the checksums match again, so that a mutation gets past them.</summary>
+    private static void MendChecksums(byte[] snapshot)
+    {
+        if (SnapshotFormat.VersionOf(snapshot, Monitoring.Stream) == Version1Snapshot.Version)
+        {
+            Checksum.Seal(snapshot);
+            return;
+        }
+
+        BinaryPrimitives.TryReadInt32LittleEndian(snapshot.AsSpan(SnapshotFormat.PrefixLength), out int headLength);
+        if (headLength >= Checksum.Length && headLength <= snapshot.Length)
+        {
+            Checksum.Seal(snapshot.AsSpan(0, headLength));
+        }
+
+        var states = SnapshotFormat.Read(snapshot, Monitoring.Stream).Sections.Select(section => section.State);
+        foreach (var state in states.Where(state => state.Count > 0))
+        {
+            Checksum.Seal(snapshot.AsSpan(state.Offset, state.Count + Checksum.Length));
         }
     }
 }

@@ -14,7 +14,9 @@ internal sealed class AlarmSlot(string stream, AlarmKind kind)
 
     public Alarm Raise(long onset, long time, double statistic, double threshold, string summary)
     {
-        (_isOpen, _onset, _threshold) = (true, onset, threshold);
+        _isOpen = true;
+        _onset = onset;
+        _threshold = threshold;
         return Change(AlarmState.Raised, time, statistic, summary);
     }
 

@@ -55,7 +55,7 @@ internal sealed class EventSegment
         int start = 0, last = -1;
         for (int t = 0; t < x.Length; t++)
         {
-            if (!(Math.Abs(x[t]) < Quality.SampleScreen.LargestValue))
+            if (!(Math.Abs(x[t]) < SampleRun.LargestValue))
             {
                 continue;
             }

@@ -1,110 +1,65 @@
-using StreamMonitor.Engine.Profiles;
 using StreamMonitor.TimeSeries;
-using StreamMonitor.TimeSeries.Filters;
+using StreamMonitor.Waveforms;
 
 namespace StreamMonitor.Engine.Conditioning;
 
-/// <summary>Decimates and high-passes a stream, and holds back the samples in which the filters are still settling.</summary>
-internal sealed class Conditioner
+/// <summary>Decimates and high-passes the channels of a stream. All are filtered alike, so they stay aligned.</summary>
+internal sealed class Conditioner(ConditioningSettings settings, int channels)
 {
-    // The filters are carried over a gap this short. Settling anew after every lost sample would blind a stream on a bad link.
-    private const int LongestBridge = 10;
+    private readonly ChannelFilter[] _filters = [.. Enumerable.Range(0, channels).Select(_ => new ChannelFilter(settings))];
+    private bool _isBroken;
+    private long _lastTime;
 
-    // As fractions of the rate after decimation.
-    private const double AntiAliasCorner = 0.35;
-    private const double HighestCorner = 0.4;
+    /// <summary>The time of the latest sample that it has taken.</summary>
+    public long LastTime => _lastTime;
 
-    private readonly ButterworthFilter? _antiAlias;
-    private readonly ButterworthFilter? _highPass;
-    private readonly int _decimation;
-    private readonly int _settling;
-    private int _phase;
-    private int _settled;
-    private double _last;
-
-    public Conditioner(double sampleRate, MonitorProfile profile)
+    /// <summary>Returns the conditioned samples that a run yields.</summary>
+    /// <param name="input">Finite samples.</param>
+    /// <param name="room">Holds the result, and is as large as all channels of the input together.</param>
+    public SampleRun Condition(scoped in SampleRun input, Span<double> room)
     {
-        _decimation = profile.Decimation;
-        OutputRate = sampleRate / _decimation;
-        if (_decimation > 1)
+        if (input.IsEmpty)
         {
-            _antiAlias = ButterworthFilter.LowPass(order: 8, AntiAliasCorner / _decimation);
-            _settling = 16;
+            return default;
         }
 
-        double cornerHz = profile.HighPassHz ?? DefaultCornerHz(OutputRate);
-        if (cornerHz > 0)
+        if (_isBroken)
         {
-            double corner = Math.Min(cornerHz / OutputRate, HighestCorner);
-            _highPass = ButterworthFilter.HighPass(order: 2, corner);
-            _settling = (int)Math.Clamp(1 / corner, _settling, 256);
+            Resume(input);
         }
+
+        var times = input.Times.From(_filters[0].SamplesBeforeOutput).Every(settings.Decimation);
+        int written = 0;
+        for (int channel = 0; channel < _filters.Length; channel++)
+        {
+            written += _filters[channel].Filter(input.Channel(channel), room[written..]);
+        }
+
+        _lastTime = input.Times[input.Length - 1];
+        return new SampleRun(times, room[..written], _filters.Length);
     }
 
-    public double OutputRate { get; }
-
-    public bool RemovesLevel => _highPass is not null;
-
-    /// <summary>Whether one sample comes out for each that goes in.</summary>
-    public bool KeepsEverySample => _decimation == 1 && _settled == _settling;
-
-    /// <summary>1 Hz for streams of 10 Hz and more, with a margin for a slow clock, and otherwise no filter.</summary>
-    public static double DefaultCornerHz(double sampleRate) => sampleRate >= 9.99 ? 1 : 0;
-
-    /// <summary>Takes a sample, and says whether one comes out.</summary>
-    public bool Step(double x, out double y)
-    {
-        _last = x;
-        y = _antiAlias?.Step(x) ?? x;
-        if (++_phase < _decimation)
-        {
-            return false;
-        }
-
-        _phase = 0;
-        y = _highPass?.Step(y) ?? y;
-        if (_settled == _settling)
-        {
-            return true;
-        }
-
-        _settled++;
-        return false;
-    }
-
-    /// <summary>Takes at least one sample, while it <see cref="KeepsEverySample"/>.</summary>
-    public void Step(ReadOnlySpan<double> x, Span<double> y)
-    {
-        _last = x[^1];
-        x.CopyTo(y);
-        _highPass?.Step(y);
-    }
-
-    /// <summary>Prepares for <paramref name="next"/>, which follows a gap of so many samples. Nothing comes out for those.</summary>
-    public void Resume(double missing, double next)
-    {
-        if (missing is >= 1 and <= LongestBridge && _settled > 0)
-        {
-            double step = (next - _last) / (missing + 1);
-            for (int i = 0; i < missing; i++)
-            {
-                Step(_last + step, out _);
-            }
-
-            return;
-        }
-
-        _antiAlias?.Reset();
-        _highPass?.Reset();
-        _phase = _settled = 0;
-    }
+    /// <summary>The next sample follows a gap.</summary>
+    public void Break() => _isBroken = true;
 
     public void Transfer(StateArchive archive)
     {
-        _antiAlias?.Transfer(archive);
-        _highPass?.Transfer(archive);
-        archive.Count(ref _phase, _decimation - 1);
-        archive.Count(ref _settled, _settling);
-        archive.Value(ref _last);
+        foreach (var filter in _filters)
+        {
+            filter.Transfer(archive);
+        }
+
+        archive.Value(ref _isBroken);
+        archive.Value(ref _lastTime);
+    }
+
+    private void Resume(in SampleRun input)
+    {
+        _isBroken = false;
+        double missing = Math.Round(DataTime.SecondsBetween(_lastTime, input.Times[0]) * settings.InputRate) - 1;
+        for (int channel = 0; channel < _filters.Length; channel++)
+        {
+            _filters[channel].Resume(missing, input.Channel(channel)[0]);
+        }
     }
 }

@@ -3,14 +3,27 @@ using StreamMonitor.TimeSeries.Filters;
 
 namespace StreamMonitor.Engine.Conditioning;
 
-/// <summary>A stretch of a stream, made fit to be looked at.</summary>
+/// <summary>Prepares a stretch of a stream for a plot.</summary>
 internal static class ShownSeries
 {
-    /// <summary>High-passed as a profile with this <see cref="MonitorProfile.HighPassHz"/> does it. A gap stays NaN.</summary>
+    /// <summary>High-passes it as a profile with this <see cref="MonitorProfile.HighPassHz"/> does. A gap stays NaN.</summary>
     public static double[] HighPassed(IEnumerable<double> samples, double sampleRate, double? highPassHz)
     {
-        double corner = (highPassHz ?? Conditioner.DefaultCornerHz(sampleRate)) / sampleRate;
-        var filter = corner > 0 ? ButterworthFilter.HighPass(order: 2, Math.Min(corner, 0.4)) : null;
-        return [.. samples.Select(x => double.IsFinite(x) ? filter?.Step(x) ?? x : double.NaN)];
+        double[] shown = [.. samples.Select(x => double.IsFinite(x) ? x : double.NaN)];
+        double corner = (highPassHz ?? ConditioningSettings.DefaultHighPassHz(sampleRate)) / sampleRate;
+        if (corner > 0)
+        {
+            corner = Math.Min(corner, ConditioningSettings.HighestCorner);
+            var filter = ButterworthFilter.HighPass(ConditioningSettings.HighPassOrder, corner);
+            foreach (ref double x in shown.AsSpan())
+            {
+                if (!double.IsNaN(x))
+                {
+                    x = filter.Step(x);
+                }
+            }
+        }
+
+        return shown;
     }
 }

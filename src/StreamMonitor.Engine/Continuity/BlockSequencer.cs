@@ -15,6 +15,11 @@ internal sealed class BlockSequencer(double reorderSeconds, IOrderedSamples outp
     // In sample periods. Below it the grid is kept, so that the rounding of block starts cannot move a sample's time.
     private const double GridSlack = 0.05;
 
+    // The next block may be off by half a sample period, and by what a clock with this error gains over the block before. The
+    // tolerance stays below a whole period, so that one missing sample is still a gap.
+    private const double ClockError = 1.5e-4;
+    private const double LargestTolerance = 0.95;
+
     private readonly EarlyBlocks _early = new(reorderSeconds);
     private readonly RecentPast _past = new();
     private ContinuityCounts _counts;
@@ -35,6 +40,9 @@ internal sealed class BlockSequencer(double reorderSeconds, IOrderedSamples outp
 
     /// <summary>When the next sample is due.</summary>
     public long Due => _due;
+
+    /// <summary>Whether a rate differs from the one before by so much that the stream has to start afresh.</summary>
+    public static bool IsNewRate(double before, double rate) => Math.Abs(rate - before) > RateChange * before;
 
     public void Add(long start, double rate, ReadOnlySpan<double> samples)
     {
@@ -82,8 +90,6 @@ internal sealed class BlockSequencer(double reorderSeconds, IOrderedSamples outp
     /// <summary>How many sample periods a time lies after the sample that is due.</summary>
     private double Lead(long time) => DataTime.SecondsBetween(_due, time) * _rate;
 
-    private bool IsNewRate(double rate) => Math.Abs(rate - _rate) > RateChange * _rate;
-
     private void Release(bool giveUp)
     {
         while (_early.First is { } block && (Lead(block.Start) <= _tolerance || giveUp || _early.IsOverdue))
@@ -116,17 +122,20 @@ internal sealed class BlockSequencer(double reorderSeconds, IOrderedSamples outp
             return true;
         }
 
-        _counts.Repeated += staleness == Staleness.Repeated ? stale : 0;
-        _counts.Conflicting += staleness == Staleness.Conflicting ? stale : 0;
-        _counts.Late += staleness is Staleness.Late or Staleness.Unknown ? stale : 0;
+        CountStale(staleness, stale);
         if (stale == samples.Length)
         {
             _hasStaleRun = unfamiliar;
-            (_staleStart, _staleEnd) = (continuesStaleRun ? _staleStart : start, DataTime.OfSample(start, samples.Length, rate));
+            if (!continuesStaleRun)
+            {
+                _staleStart = start;
+            }
+
+            _staleEnd = DataTime.OfSample(start, samples.Length, rate);
             return false;
         }
 
-        if (IsNewRate(rate) || unfamiliar || continuesStaleRun)
+        if (IsNewRate(_rate, rate) || unfamiliar || continuesStaleRun)
         {
             Resume(Discontinuity.Clock, DataTime.OfSample(start, stale, rate), rate, samples[stale..]);
         }
@@ -138,21 +147,46 @@ internal sealed class BlockSequencer(double reorderSeconds, IOrderedSamples outp
         return true;
     }
 
+    private void CountStale(Staleness staleness, int samples)
+    {
+        switch (staleness)
+        {
+            case Staleness.Repeated:
+                _counts.Repeated += samples;
+                break;
+            case Staleness.Conflicting:
+                _counts.Conflicting += samples;
+                break;
+            default:
+                _counts.Late += samples;
+                break;
+        }
+    }
+
+    /// <summary>Begins a new even grid of sample times.</summary>
+    private void StartGrid(long anchor, double rate)
+    {
+        _anchor = anchor;
+        _index = 0;
+        _rate = rate;
+    }
+
     private void Resume(Discontinuity kind, long start, double rate, ReadOnlySpan<double> samples)
     {
         long due = kind == Discontinuity.Start ? start : _due;
-        output.Interrupt(kind != Discontinuity.Start && IsNewRate(rate) ? Discontinuity.Rate : kind, due, start, rate);
+        output.Interrupt(kind != Discontinuity.Start && IsNewRate(_rate, rate) ? Discontinuity.Rate : kind, due, start, rate);
         _past.AddBreak(due, start);
-        (_anchor, _index, _rate) = (start, 0, rate);
+        StartGrid(start, rate);
         Deliver(start, rate, samples, skipped: 0);
     }
 
     private void Deliver(long start, double rate, ReadOnlySpan<double> samples, int skipped)
     {
         long first = DataTime.OfSample(start, skipped, rate);
-        if (rate != _rate || Math.Abs(DataTime.SecondsBetween(DataTime.OfSample(_anchor, _index, rate), first)) * rate > GridSlack)
+        long onGrid = DataTime.OfSample(_anchor, _index, rate);
+        if (rate != _rate || Math.Abs(DataTime.SecondsBetween(onGrid, first)) * rate > GridSlack)
         {
-            (_anchor, _index, _rate) = (first, 0, rate);
+            StartGrid(first, rate);
         }
 
         output.Take(samples[skipped..], _anchor, _index, rate);
@@ -162,7 +196,6 @@ internal sealed class BlockSequencer(double reorderSeconds, IOrderedSamples outp
         _due = DataTime.OfSample(start, samples.Length, rate);
         _hasStaleRun = false;
 
-        // Half a period, and what a clock that is 150 parts in a million off gains over a long record.
-        _tolerance = Math.Min(0.5 + (1.5e-4 * samples.Length), 0.95);
+        _tolerance = Math.Min(0.5 + (ClockError * samples.Length), LargestTolerance);
     }
 }

@@ -11,14 +11,19 @@ internal sealed class AlarmBudget(double alarmsPerDay, double floor, double init
 {
     public const double SecondsPerDay = 86_400;
 
-    // Both in units of the time that earns one alarm.
+    // How long the guess counts, and the least time for which peaks are remembered. The unit is the time that earns one alarm.
     private const double GuessSpan = 6;
     private const double LeastMemory = 24;
 
     // Peaks are counted in fixed bins from 1 to 2^24, so memory is constant and a new budget can use the old history.
     private const int BinsPerOctave = 8;
+    private const int Octaves = 24;
+
+    // A count that has faded below this becomes zero, which keeps it out of snapshots.
+    private const double NegligibleCount = 1e-6;
+
     private static readonly double[] Edges =
-        [.. Enumerable.Range(0, 24 * BinsPerOctave).Select(i => Math.Pow(2, (double)i / BinsPerOctave))];
+        [.. Enumerable.Range(0, Octaves * BinsPerOctave).Select(i => Math.Pow(2, (double)i / BinsPerOctave))];
 
     private readonly double[] _peaks = new double[Edges.Length];
     private double _daysSeen;
@@ -49,7 +54,7 @@ internal sealed class AlarmBudget(double alarmsPerDay, double floor, double init
         double kept = Math.Exp(-days / Math.Max(1, LeastMemory / alarmsPerDay));
         foreach (ref double count in _peaks.AsSpan())
         {
-            count = count > 1e-6 ? count * kept : 0;
+            count = count > NegligibleCount ? count * kept : 0;
         }
 
         _daysRemembered = (_daysRemembered * kept) + days;
@@ -59,20 +64,27 @@ internal sealed class AlarmBudget(double alarmsPerDay, double floor, double init
 
     public void Transfer(StateArchive archive)
     {
-        (double threshold, double budget) = (Threshold, alarmsPerDay);
+        double threshold = Threshold;
+        double budget = alarmsPerDay;
         archive.Sparse(_peaks);
         archive.Value(ref _daysSeen);
         archive.Value(ref _daysRemembered);
         archive.Finite(ref threshold);
         archive.Value(ref budget);
+
+        // A state that was saved under another budget keeps its history, and gets a new threshold from it.
         Threshold = budget == alarmsPerDay ? threshold : Solve();
     }
 
+    /// <summary>Lowers the level bin by bin, for as long as the peaks above it and those of the guess stay within the budget.</summary>
     private double Solve()
     {
         double guessed = Math.Max(0, GuessSpan - (_daysSeen * alarmsPerDay));
         double left = guessed + (_daysRemembered * alarmsPerDay);
-        double level = ceiling, affordable = initial * Math.Sqrt(guessed / left);
+        double level = ceiling;
+
+        // The lowest level at which the guessed peaks spend no more than the alarms that are left.
+        double affordable = initial * Math.Sqrt(guessed / left);
         for (int bin = _peaks.Length - 1; bin >= 0; bin--)
         {
             left -= _peaks[bin];
@@ -81,7 +93,11 @@ internal sealed class AlarmBudget(double alarmsPerDay, double floor, double init
                 break;
             }
 
-            affordable = _peaks[bin] > 0 ? initial * Math.Sqrt(guessed / left) : affordable;
+            if (_peaks[bin] > 0)
+            {
+                affordable = initial * Math.Sqrt(guessed / left);
+            }
+
             level = double.MinNative(level, double.MaxNative(affordable, Edges[bin]));
             if (affordable >= Edges[bin])
             {

@@ -38,31 +38,42 @@ internal sealed class CusumTrace(int stride)
         }
     }
 
-    public void Add(long time, double value)
-    {
-        (_time, _peak) = (time, double.MaxNative(_peak, value));
-        if (++_gathered == stride)
-        {
-            int at = (int)(_count++ % Length);
-            (_times[at], _values[at], _gathered, _peak) = (time, (float)double.MinNative(_peak, float.MaxValue), 0, 0);
-        }
-    }
+    public void Add(long time, double value) => Gather(time, value, count: 1);
 
     public void Add(SampleTimes times, ReadOnlySpan<double> values)
     {
-        for (int done = 0, count; done < values.Length; done += count)
+        int done = 0;
+        while (done < values.Length)
         {
-            count = Math.Min(values.Length - done, stride - _gathered);
+            int count = Math.Min(values.Length - done, stride - _gathered);
             double peak = 0;
             foreach (double value in values.Slice(done, count))
             {
                 peak = double.MaxNative(peak, value);
             }
 
-            _gathered += count - 1;
-            Add(times[done + count - 1], peak);
+            done += count;
+            Gather(times[done - 1], peak, count);
         }
     }
 
+    /// <summary>Keeps the present course as <see cref="AtAlarm"/>.</summary>
     public void Keep() => AtAlarm = Latest;
+
+    /// <summary>Adds so many values to the point that is being gathered, given the time of the last and the highest of them.</summary>
+    private void Gather(long time, double peak, int count)
+    {
+        _time = time;
+        _peak = double.MaxNative(_peak, peak);
+        _gathered += count;
+        if (_gathered == stride)
+        {
+            int at = (int)(_count % Length);
+            _times[at] = time;
+            _values[at] = (float)double.MinNative(_peak, float.MaxValue);
+            _count++;
+            _gathered = 0;
+            _peak = 0;
+        }
+    }
 }

@@ -16,7 +16,11 @@ internal sealed class ModelSet
     internal const int Schema = 1;
     internal const int MostModels = 64;
 
-    internal ModelSet(IReadOnlyList<string> names, IReadOnlyList<BilinearModel> models) => (Names, Models) = (names, models);
+    internal ModelSet(IReadOnlyList<string> names, IReadOnlyList<BilinearModel> models)
+    {
+        Names = names;
+        Models = models;
+    }
 
     public IReadOnlyList<string> Names { get; }
 
@@ -53,6 +57,9 @@ internal sealed class ModelSet
     /// <summary>Reads a model set from a JSON file.</summary>
     /// <exception cref="InvalidDataException">The file is missing or bad. The message has a line for each problem.</exception>
     public static ModelSet Load(string path) => ModelSetReader.Read(path);
+
+    /// <summary>Whether two sets say the same, or both are null.</summary>
+    public static bool AreAlike(ModelSet? first, ModelSet? second) => (first?.Fingerprint ?? []).SequenceEqual(second?.Fingerprint ?? []);
 
     public BilinearModel? Find(string name) => Names.Zip(Models).FirstOrDefault(entry => entry.First == name).Second;
 

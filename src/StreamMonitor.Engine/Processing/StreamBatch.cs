@@ -16,6 +16,8 @@ internal sealed class StreamBatch(int threads)
     private const int MostSamples = 1 << 19;
 
     private readonly List<SampleBlock> _blocks = [];
+
+    // For each processor, the indexes of its blocks.
     private readonly Dictionary<StreamProcessor, List<int>> _places = [];
     private long _samples;
 
@@ -26,7 +28,8 @@ internal sealed class StreamBatch(int threads)
     {
         if (!_places.TryGetValue(processor, out var places))
         {
-            _places[processor] = places = [];
+            places = [];
+            _places[processor] = places;
         }
 
         places.Add(_blocks.Count);

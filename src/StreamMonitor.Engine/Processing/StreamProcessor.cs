@@ -1,13 +1,11 @@
 using StreamMonitor.Engine.Alarms;
 using StreamMonitor.Engine.Continuity;
 using StreamMonitor.Engine.Detectors;
-using StreamMonitor.Engine.Detectors.Nonlinearity;
 using StreamMonitor.Engine.Models;
 using StreamMonitor.Engine.Profiles;
 using StreamMonitor.Engine.Quality;
 using StreamMonitor.Engine.Snapshots;
 using StreamMonitor.TimeSeries;
-using StreamMonitor.TimeSeries.Spectra;
 using StreamMonitor.Waveforms;
 
 namespace StreamMonitor.Engine.Processing;
@@ -18,237 +16,287 @@ namespace StreamMonitor.Engine.Processing;
 /// </summary>
 internal sealed class StreamProcessor : IOrderedSamples
 {
-    private readonly List<Alarm> _changes = [];
+    private const string ContinuitySection = "continuity";
+    private const string ScreenSection = "screen";
+
+    private readonly AlarmChanges _changes = new();
+    private readonly IReadOnlyList<DetectorFactory> _factories;
     private readonly BlockSequencer _sequencer;
     private readonly QualityAlarms _quality;
-    private MonitorProfile _profile;
+
+    // These three are set at the first block, and again whenever the sample rate changes.
     private double _sampleRate;
     private SampleScreen? _screen;
     private DetectorSet? _detectors;
 
+    /// <param name="stream">The stream's id.</param>
+    /// <param name="profile">How it is monitored.</param>
+    /// <param name="detectors">The detectors that the profile chooses from. Null gives <see cref="DetectorList.All"/>.</param>
     /// <exception cref="ArgumentException">The profile has <see cref="MonitorProfile.Problems"/>.</exception>
-    public StreamProcessor(string stream, MonitorProfile profile)
+    public StreamProcessor(string stream, MonitorProfile profile, IReadOnlyList<DetectorFactory>? detectors = null)
     {
-        if (profile.Problems().FirstOrDefault() is ({ } key, var problem))
+        var (key, problem) = profile.Problems().FirstOrDefault();
+        if (key is not null)
         {
             throw new ArgumentException($"{key} {problem}.", nameof(profile));
         }
 
         Stream = stream;
-        _profile = profile;
+        Profile = profile;
+        _factories = detectors ?? DetectorList.All;
         _sequencer = new BlockSequencer(profile.ReorderSeconds, this);
         _quality = new QualityAlarms(stream, _changes, profile.Kinds.Contains(AlarmKind.Quality));
     }
 
     public string Stream { get; }
 
-    public MonitorProfile Profile => _profile;
+    public MonitorProfile Profile { get; }
 
-    /// <summary>When the next sample is due.</summary>
-    public long Due => _sequencer.Due;
+    /// <summary>When the next sample is due. If a restore has lost that, the time of the latest sample stands in for it.</summary>
+    public long Due => _sequencer.HasStarted ? _sequencer.Due : LastTime;
 
     public ContinuityCounts Continuity => _sequencer.Counts;
+
+    /// <summary>Whether the stream has had samples, so that it has detectors.</summary>
+    public bool HasStarted => _detectors is not null;
 
     /// <summary>Why the profile's model set is not used on this stream, or null. The alarms that need no models go on.</summary>
     public string? ModelRefusal => _detectors?.ModelRefusal;
 
-    /// <summary>Whether it is still learning the background, and so cannot raise an event.</summary>
-    public bool IsWarmingUp => _detectors is null or { Events.IsReady: false };
+    /// <summary>The parts that <see cref="Restore"/> could not take from the snapshot, and that have started afresh.</summary>
+    public IReadOnlyList<SectionRestart> Restarts { get; private set; } = [];
 
-    /// <summary>The model that is in force, or null without a set of steady states.</summary>
-    public string? Reigning => _detectors?.Regimes?.Reigning;
-
-    /// <summary>The models whose filters have diverged and been restarted, and how often.</summary>
-    public IReadOnlyDictionary<string, long> ModelRestarts => _detectors?.Regimes?.Restarts() ?? [];
+    private long LastTime => _detectors?.LastTime ?? 0;
 
     /// <summary>
-    /// Continues a stream from a <see cref="Snapshot"/>. The budget and the thresholds may differ; what shapes the state may not.
+    /// Continues a stream from a <see cref="Snapshot"/> of this or an earlier version. A section that is missing, outdated or damaged
+    /// restarts its own part alone, and is listed in <see cref="Restarts"/>.
     /// </summary>
-    /// <exception cref="InvalidDataException">
-    /// The snapshot is damaged, of a newer version, or for another stream or other settings.
-    /// </exception>
-    public static StreamProcessor Restore(string stream, MonitorProfile profile, ReadOnlySpan<byte> snapshot)
+    /// <exception cref="InvalidDataException">Nothing of the snapshot can be used. The message says why.</exception>
+    public static StreamProcessor Restore(
+        string stream, MonitorProfile profile, byte[] snapshot, IReadOnlyList<DetectorFactory>? detectors = null)
     {
-        var processor = new StreamProcessor(stream, profile);
-        SnapshotEnvelope.Open(snapshot, stream, profile, processor.Transfer);
-        return processor;
+        bool isVersion1 = SnapshotFormat.VersionOf(snapshot, stream) == Version1Snapshot.Version;
+        var stored = isVersion1
+            ? Version1Snapshot.Migrate(snapshot, stream, profile, rate => Blank(stream, profile, rate, detectors).SnapshotParts())
+            : SnapshotFormat.Read(snapshot, stream);
+
+        // Each failed attempt rules out one more section, so the loop ends.
+        var restorer = new SectionRestorer(stored);
+        while (true)
+        {
+            var processor = Blank(stream, profile, stored.SampleRate, detectors);
+            if (restorer.TryRestore(processor.SnapshotParts()) is { } restarts)
+            {
+                processor.NoteRestarts(restarts);
+                return processor;
+            }
+        }
     }
 
     /// <summary>Takes a block, which stays the caller's, and returns the alarm changes that it causes.</summary>
     public IReadOnlyList<Alarm> Process(SampleBlock block)
     {
         _sequencer.Add(block.Start, block.SampleRate, block.Samples);
-        return TakeChanges();
+        return _changes.TakeAll();
     }
 
     /// <summary>The input has ended: what was waiting for later samples is processed now. Open alarms stay open.</summary>
     public IReadOnlyList<Alarm> Flush()
     {
-        _sequencer.Flush();
-        _screen?.Flush();
-        _detectors?.Flush();
-        return TakeChanges();
+        FlushStages();
+        return _changes.TakeAll();
     }
 
-    /// <summary>The caller's clock says that nothing has come for so long. It clears as any other fault does.</summary>
+    /// <summary>Raises a quality alarm, because by the caller's clock nothing has come for so long. Sound data clears it.</summary>
     public IReadOnlyList<Alarm> Silence(double seconds)
     {
-        _changes.AddRange(Flush());
-        if (_sampleRate > 0 && _quality.IsNews(QualityFault.Silent))
+        FlushStages();
+        if (HasStarted)
         {
-            string summary =
-                $"No data has come for {Wording.Duration(seconds)}, and nothing is being detected; check the station and its link.";
-            _quality.Announce(QualityFault.Silent, _sequencer.Due, _sequencer.Due, seconds, _profile.SilentSeconds, summary);
+            _quality.ReportSilence(Due, seconds, Profile.SilentSeconds);
         }
 
-        return TakeChanges();
+        return _changes.TakeAll();
     }
 
     /// <summary>Clears every open alarm, because this processor will see no more of the stream.</summary>
     public IReadOnlyList<Alarm> Abandon(string reason)
     {
-        _changes.AddRange(Flush());
-        _detectors?.Abandon(_sequencer.Due, reason);
-        _quality.Clear(_sequencer.Due, reason);
-        return TakeChanges();
-    }
-
-    /// <summary>Goes on with another model set, and returns the changes that close the old one's alarms.</summary>
-    public IReadOnlyList<Alarm> UseModels(ModelSet? models)
-    {
-        if (!(models?.Fingerprint ?? []).SequenceEqual(_profile.Models?.Fingerprint ?? []))
-        {
-            _profile = _profile with { Models = models };
-            _detectors?.UseModels(_profile);
-        }
-
-        return TakeChanges();
+        FlushStages();
+        _detectors?.Close(Due, reason);
+        _quality.Clear(Due, reason);
+        return _changes.TakeAll();
     }
 
     /// <summary>
-    /// The processor that goes on under another profile, and the changes that it takes. What has been learnt is kept, unless the
-    /// kinds, filters, lags, window or hop differ.
+    /// Returns the processor that goes on under another profile, in the place of this one. A detector that the new profile shapes
+    /// differently starts afresh, and the changes clear its alarms. The other detectors keep what they have learnt.
     /// </summary>
     public (StreamProcessor Next, IReadOnlyList<Alarm> Changes) Under(MonitorProfile profile)
     {
-        var changes = UseModels(profile.Models);
-        if (profile.Kinds.SequenceEqual(_profile.Kinds) && profile with { Models = _profile.Models, Kinds = _profile.Kinds } == _profile)
+        const string ModelsReplaced = "The model set has been replaced, and the new one starts from its normal state.";
+        const string SettingsChanged = "The stream's settings have changed, so this detector starts afresh.";
+
+        var next = this;
+        var changes = new List<Alarm>();
+        if (!ModelSet.AreAlike(profile.Models, Profile.Models))
         {
-            return (this, changes);
+            next = next.HandOver(Profile with { Models = profile.Models }, LastTime, ModelsReplaced, changes);
         }
 
-        try
+        if (!profile.IsLike(next.Profile))
         {
-            return (Restore(Stream, profile, Snapshot()), changes);
+            next = next.HandOver(profile, Due, SettingsChanged, changes);
         }
-        catch (InvalidDataException)
-        {
-            const string Reason = "The stream's settings have changed, so it starts afresh.";
-            return (new StreamProcessor(Stream, profile), [.. changes, .. Abandon(Reason)]);
-        }
+
+        return (next, changes);
     }
 
-    /// <summary>The course of the CUSUM up to the latest alarm of a kind.</summary>
-    public IReadOnlyList<(long Time, double Value)> TraceOf(AlarmKind kind) => _detectors?.TraceOf(kind)?.AtAlarm ?? [];
+    /// <summary>What each detector shows of itself. <see cref="StreamViews"/> combines them.</summary>
+    public IEnumerable<DetectorView> Views() => _detectors?.Views() ?? [];
 
-    /// <summary>Each CUSUM as it stands.</summary>
-    public IReadOnlyList<CusumCourse> Cusums() => [.. _detectors?.Cusums() ?? []];
+    /// <summary>The whole state, in the <see cref="SnapshotFormat"/>.</summary>
+    public byte[] Snapshot() => SnapshotFormat.Write(Stream, _sampleRate, SnapshotParts());
 
-    /// <summary>Each steady state's log-likelihood over the last few hundred samples, less the best one's.</summary>
-    public IReadOnlyList<(string Model, double Evidence)> ModelEvidence() => [.. _detectors?.Regimes?.Evidence() ?? []];
+    /// <summary>The ids of the alarms that this processor will clear in time. They are found by abandoning a copy of it.</summary>
+    public HashSet<string> FollowedAlarms()
+    {
+        var copy = Restore(Stream, Profile, Snapshot(), _factories);
+        return [.. copy.Abandon(reason: "Only a copy has ended.").Select(change => change.Id)];
+    }
 
-    /// <summary>The spectrum and bispectrum of the latest window of conditioned samples, or null before the first hop.</summary>
-    public Polyspectra? Spectra() =>
-        _detectors?.Window.Estimate() is { } cumulants ? FrequencyPair.Estimate(cumulants, _profile.LagWindow) : null;
+    /// <summary>The sections of a snapshot, in their order.</summary>
+    public List<SnapshotPart> SnapshotParts()
+    {
+        List<SnapshotPart> parts =
+        [
+            new(new Section(ContinuitySection, Version: 1), TransferContinuity),
+            new(_quality.Section, _quality.Transfer),
+        ];
+        if (_screen is not null && _detectors is not null)
+        {
+            parts.Add(new SnapshotPart(new Section(ScreenSection, Version: 1), _screen.Transfer));
+            parts.AddRange(_detectors.SnapshotParts());
+        }
 
-    /// <summary>The whole state, in a versioned format.</summary>
-    public byte[] Snapshot() => SnapshotEnvelope.Seal(Stream, _profile, Transfer);
+        return parts;
+    }
 
     void IOrderedSamples.Interrupt(Discontinuity kind, long due, long resumes, double sampleRate)
     {
-        if (kind == Discontinuity.Gap)
+        switch (kind)
         {
-            _screen?.OpenHole(due);
-            return;
-        }
+            case Discontinuity.Start when !HasStarted:
+                Start(sampleRate);
+                break;
 
-        _screen?.Interrupt();
-        if (kind == Discontinuity.Clock && _quality.IsNews(QualityFault.Clock))
-        {
-            double seconds = Math.Max(0, DataTime.SecondsBetween(resumes, due));
-            string summary = seconds * sampleRate > 1
-                ? $"The clock has gone back by {Wording.Duration(seconds)}; monitoring goes on with the new times."
-                : "Times were repeated with other values, as when a clock steps back; the first values were used.";
-            _quality.Announce(QualityFault.Clock, resumes, resumes, seconds, 0, summary);
-        }
-
-        if (kind == Discontinuity.Rate)
-        {
-            var (before, now) = (Wording.Number(_sampleRate, 6), Wording.Number(sampleRate, 6));
-            string summary = $"The sample rate changed from {before} to {now} Hz, so monitoring starts afresh.";
-            _detectors?.Abandon(resumes, summary);
-            if (_quality.IsNews(QualityFault.Rate))
-            {
-                _quality.Announce(QualityFault.Rate, resumes, resumes, sampleRate, _sampleRate, summary);
-            }
-        }
-
-        if (kind is Discontinuity.Start or Discontinuity.Rate)
-        {
-            Start(sampleRate);
+            // A restore has kept the detectors but lost the stream's place, so the distance to their latest sample is unknown.
+            case Discontinuity.Start when !BlockSequencer.IsNewRate(_sampleRate, sampleRate):
+                _screen?.Interrupt();
+                break;
+            case Discontinuity.Start or Discontinuity.Rate:
+                ChangeRate(resumes, sampleRate);
+                break;
+            case Discontinuity.Gap:
+                _screen?.OpenHole(due);
+                break;
+            case Discontinuity.Clock:
+                _screen?.Interrupt();
+                _quality.ReportClockStep(due, resumes, sampleRate);
+                break;
         }
     }
 
     void IOrderedSamples.Take(ReadOnlySpan<double> samples, long anchor, long index, double sampleRate)
     {
-        if (_screen is not { } screen || _detectors is not { } detectors)
+        if (_screen is null)
         {
             throw new InvalidOperationException("Samples came before the start of the stream.");
         }
 
-        // Runs of plain samples go through each stage in a loop of its own. The arithmetic is the same as for one at a time.
-        for (var times = new SampleTimes(anchor, index, sampleRate); !samples.IsEmpty;)
-        {
-            int count = screen.PassPlain(times, samples);
-            detectors.StepPlain(times, samples[..count]);
-            if (count < samples.Length)
-            {
-                long time = times[count];
-                detectors.Observe(time, samples[count]);
-                screen.Step(time, samples[count++]);
-            }
+        _screen.Take(new SampleTimes(anchor, index, sampleRate), samples);
+    }
 
-            samples = samples[count..];
-            times = times.From(count);
+    /// <summary>A processor that has heard nothing. With a rate above 0 it has its detectors already.</summary>
+    private static StreamProcessor Blank(
+        string stream, MonitorProfile profile, double sampleRate, IReadOnlyList<DetectorFactory>? detectors)
+    {
+        var processor = new StreamProcessor(stream, profile, detectors);
+        if (sampleRate > 0)
+        {
+            processor.Start(sampleRate);
         }
+
+        return processor;
     }
 
     private void Start(double sampleRate)
     {
         _sampleRate = sampleRate;
-        _detectors = new DetectorSet(Stream, sampleRate, _profile, _changes);
+        _detectors = new DetectorSet(new DetectorContext(Stream, sampleRate, Profile), _factories, _changes);
         _screen = new SampleScreen(sampleRate, _quality, _detectors);
     }
 
-    private Alarm[] TakeChanges()
+    private void ChangeRate(long time, double sampleRate)
     {
-        Alarm[] changes = _changes.Count == 0 ? [] : [.. _changes];
-        _changes.Clear();
-        return changes;
-    }
+        string before = Wording.Number(_sampleRate, digits: 6);
+        string now = Wording.Number(sampleRate, digits: 6);
+        string summary = $"The sample rate changed from {before} to {now} Hz, so monitoring starts afresh.";
 
-    internal void Transfer(StateArchive archive)
-    {
-        _sequencer.Transfer(archive);
-        _quality.Transfer(archive);
-        archive.Value(ref _sampleRate);
-        archive.Require(_sequencer.HasStarted ? DataTime.IsRate(_sampleRate) : _sampleRate == 0, "the sample rate");
-        if (archive.IsRestoring && _sampleRate > 0)
+        _screen?.Interrupt();
+        _detectors?.Close(time, summary);
+        if (_quality.IsNews(QualityFault.Rate))
         {
-            Start(_sampleRate);
+            _quality.Announce(QualityFault.Rate, time, time, sampleRate, _sampleRate, summary);
         }
 
-        _screen?.Transfer(archive);
-        _detectors?.Transfer(archive);
+        Start(sampleRate);
+    }
+
+    private void FlushStages()
+    {
+        _sequencer.Flush();
+        _screen?.Flush();
+        _detectors?.Flush();
+    }
+
+    /// <summary>Clears the alarms of the parts that cannot go on under a profile, and returns the processor for that profile.</summary>
+    private StreamProcessor HandOver(MonitorProfile profile, long time, string reason, List<Alarm> changes)
+    {
+        var next = Restore(Stream, profile, Snapshot(), _factories);
+        var kept = next.SectionNames().Except(next.Restarts.Select(restart => restart.Section));
+        var lost = SectionNames().Except(kept).ToHashSet();
+
+        _detectors?.Retire(lost, time, reason);
+        if (lost.Contains(_quality.Section.Name))
+        {
+            _quality.Clear(time, reason);
+        }
+
+        changes.AddRange(_changes.TakeAll());
+        return next;
+    }
+
+    private IEnumerable<string> SectionNames() => SnapshotParts().Select(part => part.Section.Name);
+
+    private void NoteRestarts(List<SectionRestart> restarts)
+    {
+        Restarts = restarts;
+
+        // The screen and the filters hold samples back. If their state is lost, the detectors that go on have to expect a gap.
+        // Changed settings cause none, because they also restart every detector that hears the filters' output.
+        bool hasLostSamples = restarts.Exists(restart =>
+            restart.Section is ScreenSection or DetectorSet.ConditioningSection && restart.Cause != RestartCause.SettingsChanged);
+        if (hasLostSamples)
+        {
+            _screen?.Interrupt();
+        }
+    }
+
+    private void TransferContinuity(StateArchive archive)
+    {
+        _sequencer.Transfer(archive);
+        archive.Require(HasStarted || !_sequencer.HasStarted, "the sample rate");
     }
 }

@@ -6,18 +6,27 @@ internal static class StreamRemarks
     /// <summary>One line on the gaps, dropped samples and diverged models so far, or null if there were none.</summary>
     public static string? Remarks(this StreamProcessor processor)
     {
+        var remarks = new List<string>();
+        void AddIfAny(long count, string remark)
+        {
+            if (count > 0)
+            {
+                remarks.Add(remark);
+            }
+        }
+
         var counts = processor.Continuity;
-        (long Count, string Text)[] remarks =
-        [
-            (counts.Gaps, $"{counts.GapSamples} samples missing in {counts.Gaps} gap{(counts.Gaps == 1 ? "" : "s")}"),
-            (counts.Repeated, $"{counts.Repeated} repeated samples counted once"),
-            (counts.Conflicting, $"{counts.Conflicting} samples dropped that repeated a time with another value"),
-            (counts.Late, $"{counts.Late} samples dropped that came too late (see ReorderSeconds)"),
-            (counts.SetAside, $"{counts.SetAside} samples set aside that were dated far in the future"),
-            .. processor.ModelRestarts.Select(
-                model => (model.Value, $"model '{model.Key}' diverged and was restarted {model.Value} times")),
-        ];
-        string line = string.Join("; ", remarks.Where(remark => remark.Count > 0).Select(remark => remark.Text));
-        return line.Length > 0 ? line : null;
+        string gaps = counts.Gaps == 1 ? "1 gap" : $"{counts.Gaps} gaps";
+        AddIfAny(counts.Gaps, $"{counts.GapSamples} samples missing in {gaps}");
+        AddIfAny(counts.Repeated, $"{counts.Repeated} repeated samples counted once");
+        AddIfAny(counts.Conflicting, $"{counts.Conflicting} samples dropped that repeated a time with another value");
+        AddIfAny(counts.Late, $"{counts.Late} samples dropped that came too late (see ReorderSeconds)");
+        AddIfAny(counts.SetAside, $"{counts.SetAside} samples set aside that were dated far in the future");
+        foreach (var (model, restarts) in processor.ModelRestarts)
+        {
+            AddIfAny(restarts, $"model '{model}' diverged and was restarted {restarts} times");
+        }
+
+        return remarks.Count > 0 ? string.Join("; ", remarks) : null;
     }
 }

@@ -23,15 +23,16 @@ internal sealed record MonitorProfile
     /// <summary>Keeps one sample in this many, after an anti-alias filter.</summary>
     public int Decimation { get; init; } = 1;
 
+    /// <summary>The largest lag of the rolling cumulants.</summary>
     public int MaxLag { get; init; } = 32;
 
-    /// <summary>Of the rolling spectrum and bispectrum.</summary>
+    /// <summary>Smooths the rolling spectrum and bispectrum.</summary>
     public LagWindow LagWindow { get; init; } = LagWindow.Parzen;
 
-    /// <summary>In samples after decimation.</summary>
+    /// <summary>The length of the rolling window, in samples after decimation.</summary>
     public int Window { get; init; } = 4096;
 
-    /// <summary>In samples after decimation.</summary>
+    /// <summary>How far the window moves at a time, in samples after decimation.</summary>
     public int Hop { get; init; } = 512;
 
     /// <summary>How long, in data time, blocks that came early wait for the ones before them.</summary>
@@ -42,6 +43,12 @@ internal sealed record MonitorProfile
 
     /// <summary>The CUSUM threshold for regimes. Null sets it so that a true model raises under one false alarm a day.</summary>
     public double? RegimeThreshold { get; init; }
+
+    /// <summary>Whether another profile has the same settings, though its list of kinds and its model set may be other objects.</summary>
+    public bool IsLike(MonitorProfile other) =>
+        Kinds.SequenceEqual(other.Kinds)
+        && ModelSet.AreAlike(Models, other.Models)
+        && other with { Kinds = Kinds, Models = Models } == this;
 
     /// <summary>Every value that is out of range, with the name of its setting.</summary>
     public IEnumerable<(string Key, string Problem)> Problems()

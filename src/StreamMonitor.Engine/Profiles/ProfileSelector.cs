@@ -18,8 +18,18 @@ internal sealed class ProfileSelector
 
     public IEnumerable<MonitorProfile> All => _rules.Select(rule => rule.Profile).Append(_fallback);
 
-    public MonitorProfile For(string stream) =>
-        _rules.FirstOrDefault(rule => FileSystemName.MatchesSimpleExpression(rule.Pattern, stream, ignoreCase: false)).Profile ?? _fallback;
+    public MonitorProfile For(string stream)
+    {
+        foreach (var (pattern, profile) in _rules)
+        {
+            if (FileSystemName.MatchesSimpleExpression(pattern, stream, ignoreCase: false))
+            {
+                return profile;
+            }
+        }
+
+        return _fallback;
+    }
 
     /// <summary>The same choices, with one change made to every profile.</summary>
     public ProfileSelector With(Func<MonitorProfile, MonitorProfile> change) =>

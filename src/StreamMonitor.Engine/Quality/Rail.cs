@@ -10,11 +10,15 @@ internal struct Rail
 {
     public const int HitsToClip = 4;
 
+
+    // A maximum that no sample has reached for this many samples is forgotten.
     private const int Memory = 4096;
 
     private double _level;
     private int _remembered;
     private int _hits;
+
+    // Whether the level was last reached by a steep rise, and whether the signal has ever stayed there after one.
     private bool _steep;
     private bool _dwelt;
 
@@ -39,15 +43,28 @@ internal struct Rail
 
         if (y != _level || _remembered == 0)
         {
-            (_level, _hits, _dwelt) = (y, 0, false);
+            _level = y;
+            _hits = 0;
+            _dwelt = false;
         }
 
         _remembered = Memory;
-        _steep = rise == 0 ? _steep : rise > steepRise;
-        _hits = _steep ? Math.Min(_hits + 1, HitsToClip) : _hits;
+        if (rise != 0)
+        {
+            _steep = rise > steepRise;
+        }
+
+        if (_steep)
+        {
+            _hits = Math.Min(_hits + 1, HitsToClip);
+        }
 
         // A noiseless periodic signal also returns to its very peak, but does not stay there.
-        _dwelt |= _steep && rise == 0;
+        if (_steep && rise == 0)
+        {
+            _dwelt = true;
+        }
+
         return _steep && _dwelt && _hits == HitsToClip;
     }
 

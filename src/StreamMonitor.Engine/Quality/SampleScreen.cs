@@ -1,9 +1,7 @@
 using System.Runtime.CompilerServices;
 using StreamMonitor.Engine.Alarms;
 using StreamMonitor.Engine.Detectors;
-using StreamMonitor.Engine.Processing;
 using StreamMonitor.TimeSeries;
-using StreamMonitor.Waveforms;
 
 namespace StreamMonitor.Engine.Quality;
 
@@ -13,106 +11,65 @@ namespace StreamMonitor.Engine.Quality;
 /// </summary>
 internal sealed class SampleScreen(double sampleRate, QualityAlarms quality, DetectorSet output)
 {
-    // Sixth powers of the samples must stay finite.
-    public const double LargestValue = 1e50;
+    // A sample that jumps by this many usual steps may be a spike.
     private const double SpikeSteps = 15;
+
+    // It is one if the signal then returns, and goes on in steps of less than this share of the jump.
+    private const double CalmShareOfJump = 0.3;
+
+    // The most samples that are held: a suspect and those behind it. With fewer, the first sample of a sharp arrival could look like a
+    // spike, if the next few happen to be small.
+    private const int MostHeld = 12;
+
+    // Where repeats are rare, this many equal values are a hole that the recorder has filled in.
     private const int EqualToBeFilled = 4;
 
-    // The first sample of a sharp arrival can look like a spike, if the next few happen to be small.
-    private const int Suspects = 12;
-
-    // Holes are forgiven at this pace, and a stream that has so many outstanding is gappy.
-    private const double SecondsToForgiveHole = 10;
-    private const double HolesToBeGappy = 8;
-
-    // Shorter holes are routine in logged tables. They interrupt the detectors, but one alone is not worth an alarm.
-    private readonly double _leastHoleSeconds = Math.Max(1, 9.5 / sampleRate);
-    private readonly double[] _held = new double[Suspects];
-    private readonly long[] _heldTimes = new long[Suspects];
+    private readonly Holes _holes = new(sampleRate, quality);
+    private readonly double[] _held = new double[MostHeld];
+    private readonly long[] _heldTimes = new long[MostHeld];
     private SampleTexture _texture = new();
     private Rail _top;
+
+    // It is given the samples with their signs changed.
     private Rail _bottom;
     private int _heldCount;
+
+    // The latest value, how many samples in a row have had it, and the time of the first of those. The value is NaN after a gap.
     private double _last = double.NaN;
     private long _run;
     private long _runStart;
     private bool _isFlat;
-    private bool _inHole;
-    private long _holeStart;
-    private double _recentHoles;
-    private long _lastHoleEnd;
 
-    public void Step(long time, double x)
+    /// <summary>Screens samples that continue the earlier ones, and gives them to the detectors.</summary>
+    public void Take(SampleTimes times, ReadOnlySpan<double> samples)
     {
-        if (!(Math.Abs(x) < LargestValue))
+        int done = 0;
+        while (done < samples.Length)
         {
-            OpenHole(time);
-            return;
-        }
-
-        if (_inHole)
-        {
-            CloseHole(time);
-        }
-
-        if (_heldCount == 0 && (_isFlat || !IsSuspect(x, _last, _texture)))
-        {
-            Pass(time, x);
-            return;
-        }
-
-        (_held[_heldCount], _heldTimes[_heldCount]) = (x, time);
-        _heldCount++;
-        JudgeSuspects();
-    }
-
-    /// <summary>
-    /// Takes the leading samples that <see cref="Step"/> would pass on at once, unmarked and with nothing to announce, and
-    /// returns their number. The caller gives them to the detectors. Inlined, the loop would lose its registers.
-    /// </summary>
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    public int PassPlain(SampleTimes times, ReadOnlySpan<double> samples)
-    {
-        if (_inHole || _heldCount > 0 || _isFlat || double.IsNaN(_last) || quality.IsOpen)
-        {
-            return 0;
-        }
-
-        samples = samples[..Math.Min(samples.Length, Math.Min(_top.Remembered, _bottom.Remembered))];
-        var (texture, last, run, top, bottom) = (_texture, _last, _run, _top.Level, -_bottom.Level);
-        int count = 0;
-        for (; count < samples.Length; count++)
-        {
-            double x = samples[count];
-            if (!(x < top && x > bottom) || IsSuspect(x, last, texture) || (x == last && run + 1 >= texture.FlatRun))
+            int plain = TakePlain(times.From(done), samples[done..]);
+            if (plain > 0)
             {
-                break;
+                var run = new SampleRun(times.From(done), samples.Slice(done, plain));
+                output.Hear(received: run, screened: run);
+                done += plain;
             }
 
-            if (x != last)
+            if (done < samples.Length)
             {
-                texture.AddRun(run);
-                run = 0;
+                output.Hear(received: new SampleRun(times.From(done), samples.Slice(done, 1)), screened: default);
+                Screen(times[done], samples[done]);
+                done++;
             }
-
-            texture.AddStep(Math.Abs(x - last));
-            (last, run) = (x, run + 1);
         }
-
-        _runStart = count > 0 && run <= count ? times[count - (int)run] : _runStart;
-        (_texture, _last, _run) = (texture, last, run);
-        _top.StayBelow(count);
-        _bottom.StayBelow(count);
-        return count;
     }
 
     /// <summary>Samples are missing from this time on.</summary>
     public void OpenHole(long time)
     {
-        if (!_inHole)
+        if (!_holes.IsOpen)
         {
             Interrupt();
-            (_inHole, _holeStart) = (true, time);
+            _holes.Open(time);
         }
     }
 
@@ -132,15 +89,20 @@ internal sealed class SampleScreen(double sampleRate, QualityAlarms quality, Det
     {
         Flush();
         output.Break();
-        _last = _isFlat ? _last : double.NaN;
+
+        // A flat stream keeps its value, so that it is still known to be flat after the gap.
+        if (!_isFlat)
+        {
+            _last = double.NaN;
+        }
     }
 
     public void Transfer(StateArchive archive)
     {
         archive.Values<double>(_held);
         archive.Values<long>(_heldTimes);
-        archive.Count(ref _heldCount, Suspects - 1);
-        archive.Require(Array.TrueForAll(_held, x => Math.Abs(x) < LargestValue), "a suspect sample");
+        archive.Count(ref _heldCount, MostHeld - 1);
+        archive.Require(Array.TrueForAll(_held, IsPresent), "a suspect sample");
         _texture.Transfer(archive);
         _top.Transfer(archive);
         _bottom.Transfer(archive);
@@ -148,44 +110,133 @@ internal sealed class SampleScreen(double sampleRate, QualityAlarms quality, Det
         archive.Value(ref _run);
         archive.Value(ref _runStart);
         archive.Value(ref _isFlat);
-        archive.Value(ref _inHole);
-        archive.Value(ref _holeStart);
-        archive.Finite(ref _recentHoles);
-        archive.Value(ref _lastHoleEnd);
+        _holes.Transfer(archive);
     }
 
+    /// <summary>False for NaN and for absurdly large values.</summary>
+    private static bool IsPresent(double x) => Math.Abs(x) < SampleRun.LargestValue;
+
+    /// <summary>Whether a sample may be a spike, or the start of a hole that was filled with zeros or with the last value.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static bool IsSuspect(double x, double last, in SampleTexture texture) =>
         Math.Abs(x - last) > SpikeSteps * texture.UsualStep || ((x == last || x == 0) && texture.RepeatsAreRare);
 
-    private void JudgeSuspects()
+    /// <summary>
+    /// Takes the leading samples that <see cref="Screen"/> would pass on at once, with no mark and nothing to announce, and returns
+    /// their number. The arithmetic is the same, but on local copies that stay in registers, which inlining would prevent.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private int TakePlain(SampleTimes times, ReadOnlySpan<double> samples)
     {
-        double first = _held[0];
-        double jump = Math.Abs(first - _last);
+        if (_holes.IsOpen || _heldCount > 0 || _isFlat || double.IsNaN(_last))
+        {
+            return 0;
+        }
 
-        // Recorders fill holes with zeros or with the last value. A value held at a rail is clipping instead.
-        bool mayBeFilled = first == 0 || (first == _last && !_top.IsAt(first) && !_bottom.IsAt(-first));
+        int railsRemembered = Math.Min(_top.Remembered, _bottom.Remembered);
+        int most = Math.Min(railsRemembered, quality.SoundSamplesBeforeClearing(sampleRate));
+        samples = samples[..Math.Min(samples.Length, most)];
+
+        var texture = _texture;
+        double last = _last;
+        long run = _run;
+        double top = _top.Level;
+        double bottom = -_bottom.Level;
+        int count = 0;
+        for (; count < samples.Length; count++)
+        {
+            double x = samples[count];
+            bool isBetweenRails = x < top && x > bottom;
+            if (!isBetweenRails || IsSuspect(x, last, texture) || (x == last && run + 1 >= texture.FlatRun))
+            {
+                break;
+            }
+
+            if (x != last)
+            {
+                texture.AddRun(run);
+                run = 0;
+            }
+
+            texture.AddStep(Math.Abs(x - last));
+            last = x;
+            run++;
+        }
+
+        if (count > 0 && run <= count)
+        {
+            _runStart = times[count - (int)run];
+        }
+
+        _texture = texture;
+        _last = last;
+        _run = run;
+        _top.StayBelow(count);
+        _bottom.StayBelow(count);
+        quality.CountSound(count);
+        return count;
+    }
+
+    private void Screen(long time, double x)
+    {
+        if (!IsPresent(x))
+        {
+            OpenHole(time);
+            return;
+        }
+
+        if (_holes.IsOpen)
+        {
+            _holes.Close(time);
+        }
+
+        if (_heldCount == 0 && (_isFlat || !IsSuspect(x, _last, _texture)))
+        {
+            Pass(time, x);
+            return;
+        }
+
+        _held[_heldCount] = x;
+        _heldTimes[_heldCount] = time;
+        _heldCount++;
+        JudgeSuspect();
+    }
+
+    /// <summary>Decides what the first held sample is, if the samples behind it are enough to tell.</summary>
+    private void JudgeSuspect()
+    {
+        double suspect = _held[0];
+        double jump = Math.Abs(suspect - _last);
+
+        // Recorders fill holes with zeros or with the last value. A value that is held at a rail is clipping instead.
+        bool isAtRail = _top.IsAt(suspect) || _bottom.IsAt(-suspect);
+        bool mayBeFilled = suspect == 0 || (suspect == _last && !isAtRail);
         bool mayBeSpike = jump > SpikeSteps * _texture.UsualStep;
+        double previous = _last;
         for (int i = 1; i < _heldCount; i++)
         {
-            mayBeFilled &= _held[i] == first;
-            mayBeSpike &= Math.Abs(_held[i] - (i == 1 ? _last : _held[i - 1])) < 0.3 * jump;
+            mayBeFilled &= _held[i] == suspect;
+            mayBeSpike &= Math.Abs(_held[i] - previous) < CalmShareOfJump * jump;
+            previous = _held[i];
         }
 
         if (mayBeFilled && _heldCount == EqualToBeFilled)
         {
-            (_last, _run, _runStart, _heldCount) = (first, EqualToBeFilled, _heldTimes[0], 0);
+            _last = suspect;
+            _run = EqualToBeFilled;
+            _runStart = _heldTimes[0];
+            _heldCount = 0;
             BecomeFlat(_heldTimes[EqualToBeFilled - 1]);
         }
-        else if (mayBeSpike && _heldCount == Suspects)
+        else if (mayBeSpike && _heldCount == MostHeld)
         {
-            LeaveOutSpike(Math.Min(jump / _texture.UsualStep, LargestValue));
-            ScreenTheOthers();
+            LeaveOutSpike(Math.Min(jump / _texture.UsualStep, SampleRun.LargestValue));
+            ScreenSamplesBehindSuspect();
         }
         else if (!mayBeFilled && !mayBeSpike)
         {
-            Pass(_heldTimes[0], first);
-            ScreenTheOthers();
+            Pass(_heldTimes[0], suspect);
+            ScreenSamplesBehindSuspect();
         }
     }
 
@@ -201,33 +252,43 @@ internal sealed class SampleScreen(double sampleRate, QualityAlarms quality, Det
         output.Break();
     }
 
-    /// <summary>A fault may begin with any of the samples that waited behind the suspect.</summary>
-    private void ScreenTheOthers()
+    /// <summary>Screens the other held samples from the start, because another fault may begin with any of them.</summary>
+    private void ScreenSamplesBehindSuspect()
     {
-        Span<double> values = stackalloc double[Suspects];
-        Span<long> times = stackalloc long[Suspects];
+        Span<double> values = stackalloc double[MostHeld];
+        Span<long> times = stackalloc long[MostHeld];
         _held.CopyTo(values);
         _heldTimes.CopyTo(times);
-        (int count, _heldCount) = (_heldCount, 0);
+        int count = _heldCount;
+        _heldCount = 0;
         for (int i = 1; i < count; i++)
         {
-            Step(times[i], values[i]);
+            Screen(times[i], values[i]);
         }
     }
 
+    /// <summary>Gives the detectors a sample that is no spike, unless it belongs to a flat stretch.</summary>
     private void Pass(long time, double x)
     {
+        // The rise is NaN where it is unknown: after a gap, and at the end of a flat stretch.
         double rise = x - _last;
-        if (rise != 0)
+        if (rise == 0)
         {
-            _texture.AddRun(_run);
-            rise = _isFlat ? double.NaN : rise;
-            (_last, _run, _runStart, _isFlat) = (x, 1, time, false);
+            _run++;
+            if (_isFlat || _run >= _texture.FlatRun)
+            {
+                BecomeFlat(time);
+                return;
+            }
         }
-        else if (++_run >= _texture.FlatRun || _isFlat)
+        else
         {
-            BecomeFlat(time);
-            return;
+            if (_isFlat)
+            {
+                rise = double.NaN;
+            }
+
+            BeginRun(time, x);
         }
 
         if (!double.IsNaN(rise))
@@ -235,15 +296,33 @@ internal sealed class SampleScreen(double sampleRate, QualityAlarms quality, Det
             _texture.AddStep(Math.Abs(rise));
         }
 
-        bool clipped = _top.Step(x, rise, _texture.CoarseStep) | _bottom.Step(-x, -rise, _texture.CoarseStep);
-        if (clipped && quality.IsNews(QualityFault.Clipped))
+        bool isClipped = CheckClipping(time, x, rise);
+        quality.CountSound(time, sampleRate);
+        var sample = new SampleRun(new SampleTimes(time, index: 0, sampleRate), new ReadOnlySpan<double>(in x));
+        output.Hear(received: default, screened: sample, isClipped);
+    }
+
+    private void BeginRun(long time, double x)
+    {
+        _texture.AddRun(_run);
+        _last = x;
+        _run = 1;
+        _runStart = time;
+        _isFlat = false;
+    }
+
+    private bool CheckClipping(long time, double x, double rise)
+    {
+        bool isClippedAtTop = _top.Step(x, rise, _texture.CoarseStep);
+        bool isClippedAtBottom = _bottom.Step(-x, -rise, _texture.CoarseStep);
+        bool isClipped = isClippedAtTop || isClippedAtBottom;
+        if (isClipped && quality.IsNews(QualityFault.Clipped))
         {
             const string Summary = "The signal is clipped: amplitudes are too small, and the bispectrum is not judged while this lasts.";
             quality.Announce(QualityFault.Clipped, _runStart, time, Rail.HitsToClip, Rail.HitsToClip, Summary);
         }
 
-        quality.CountSound(time, sampleRate);
-        output.Step(time, x, clipped);
+        return isClipped;
     }
 
     private void BecomeFlat(long time)
@@ -259,25 +338,6 @@ internal sealed class SampleScreen(double sampleRate, QualityAlarms quality, Det
             string summary =
                 $"The value has not changed for {_run} samples: the sensor is dead or a hole was filled in, and nothing is being detected.";
             quality.Announce(QualityFault.Flat, _runStart, time, _run, _texture.FlatRun, summary);
-        }
-    }
-
-    private void CloseHole(long time)
-    {
-        _inHole = false;
-        double seconds = DataTime.SecondsBetween(_holeStart, time);
-        if (seconds >= _leastHoleSeconds && quality.IsNews(QualityFault.Gap))
-        {
-            string summary = $"{Wording.Duration(seconds)} of data are missing; anything that happened then was not seen.";
-            quality.Announce(QualityFault.Gap, _holeStart, time, seconds, _leastHoleSeconds, summary);
-        }
-
-        double sound = Math.Abs(DataTime.SecondsBetween(_lastHoleEnd, _holeStart)) / Math.Max(SecondsToForgiveHole, 10 / sampleRate);
-        (_recentHoles, _lastHoleEnd) = (Math.Min(Math.Max(0, _recentHoles - sound) + 1, HolesToBeGappy + 1), time);
-        if (_recentHoles >= HolesToBeGappy && quality.IsNews(QualityFault.Gappy))
-        {
-            const string Summary = "Samples keep going missing, so weak events may be missed; check the link.";
-            quality.Announce(QualityFault.Gappy, _holeStart, time, _recentHoles, HolesToBeGappy, Summary);
         }
     }
 }

@@ -27,7 +27,7 @@ internal sealed class EventTrainer : Trainer
     public EventTrainer(IReadOnlyList<Example> examples, IReadOnlyList<string> names, double sampleRate, Action<string> note)
         : base(names, sampleRate)
     {
-        _highPassHz = Conditioner.DefaultCornerHz(sampleRate);
+        _highPassHz = ConditioningSettings.DefaultHighPassHz(sampleRate);
         (var located, _startsAtOnset) = Locate(examples, note);
         foreach (var example in located)
         {

@@ -11,10 +11,11 @@ namespace StreamMonitor.Engine.Verdicts;
 /// <summary>Finds the event in a record with the monitor's own detector.</summary>
 internal static class RecordOnset
 {
-    // Over sixteenths of it, the amplitude of a quiet lead-in stays within this factor.
+    // A lead-in is quiet if the amplitudes of so many equal parts of it stay within this factor.
+    private const int LeadInParts = 16;
     private const double QuietRatio = 2.5;
 
-    // The second is for a record that is known to hold an event, however weak.
+    // Budgets of alarms a day, tried in turn. The second is for a record that is known to hold an event, however weak.
     private static readonly double[] Budgets = [24, 1000];
 
     /// <summary>The index at which the strongest event begins, or null if none is found.</summary>
@@ -23,15 +24,16 @@ internal static class RecordOnset
 
     /// <summary>False where what the detector found is a later phase of an event that was under way from the start.</summary>
     public static bool HasQuietLeadIn(double[] samples, double sampleRate, int onset) =>
-        Unevenness(samples[..onset], sampleRate, parts: 16) < QuietRatio;
+        Unevenness(samples[..onset], sampleRate, LeadInParts) < QuietRatio;
 
     /// <summary>The largest amplitude among equal parts of a series, over the smallest.</summary>
     public static double Unevenness(double[] samples, double sampleRate, int parts)
     {
         double[] y = Array.FindAll(samples, double.IsFinite);
-        if (Conditioner.DefaultCornerHz(sampleRate) is > 0 and var corner)
+        double corner = ConditioningSettings.DefaultHighPassHz(sampleRate);
+        if (corner > 0)
         {
-            y = Array.ConvertAll(y, ButterworthFilter.HighPass(order: 2, corner / sampleRate).Step);
+            y = Array.ConvertAll(y, ButterworthFilter.HighPass(ConditioningSettings.HighPassOrder, corner / sampleRate).Step);
         }
 
         int length = Math.Max(y.Length / parts, StretchFit.LeastLength);
@@ -43,16 +45,35 @@ internal static class RecordOnset
     {
         var processor = new StreamProcessor("record", new MonitorProfile { Kinds = [AlarmKind.Event], AlarmsPerDay = alarmsPerDay });
         using var block = new SampleBlock(processor.Stream, 0, sampleRate, samples);
-        (long Onset, double Statistic)? best = null;
-        (long first, long cleared) = (0, long.MinValue);
-        foreach (var change in (Alarm[])[.. processor.Process(block), .. processor.Flush()])
+        Alarm[] changes = [.. processor.Process(block), .. processor.Flush()];
+        if (changes.Length == 0)
         {
-            // An alarm that replaces an open one is a later phase of the same record's event.
-            first = change.State == AlarmState.Raised && change.Time != cleared ? change.Onset : first;
-            cleared = change.State == AlarmState.Cleared ? change.Time : cleared;
-            best = best?.Statistic >= change.Statistic ? best : (first, change.Statistic);
+            return null;
         }
 
-        return best is var (onset, _) ? (int)Math.Round(DataTime.SecondsBetween(0, onset) * sampleRate) : null;
+        long onset = 0;
+        long lastCleared = long.MinValue;
+        long strongestOnset = 0;
+        double strongest = double.NegativeInfinity;
+        foreach (var change in changes)
+        {
+            // An alarm that replaces an open one is a later phase of the same event, and so keeps that one's onset.
+            if (change.State == AlarmState.Raised && change.Time != lastCleared)
+            {
+                onset = change.Onset;
+            }
+            else if (change.State == AlarmState.Cleared)
+            {
+                lastCleared = change.Time;
+            }
+
+            if (change.Statistic > strongest)
+            {
+                strongest = change.Statistic;
+                strongestOnset = onset;
+            }
+        }
+
+        return (int)Math.Round(DataTime.SecondsBetween(0, strongestOnset) * sampleRate);
     }
 }

@@ -24,7 +24,12 @@ internal static class RecordVerdicts
 
         if (set.Events is { } events)
         {
-            int at = onset ?? (events.StartsAtOnset ? null : RecordOnset.Find(samples, sampleRate)) ?? 0;
+            if (!events.StartsAtOnset)
+            {
+                onset ??= RecordOnset.Find(samples, sampleRate);
+            }
+
+            int at = onset ?? 0;
             var segment = new EventSegment(samples, at, conversion, set.Corner, events.Stages[^1]);
             var stages = events.Judge(segment).Select((opinion, p) => (opinion, (long)events.Stages[p]));
             return Verdict.Of(set, [.. stages], conversion.Step, certainty) with { OnsetSeconds = at / sampleRate };
@@ -37,7 +42,12 @@ internal static class RecordVerdicts
         }
 
         var classifier = new SequentialClassifier(set.Models, DecisionRule.Sprt, 1 - certainty);
-        Array.ForEach(Array.ConvertAll(converted, new TransformFilter(set.Transform).Apply), classifier.Add);
+        var transform = new TransformFilter(set.Transform);
+        foreach (double x in converted)
+        {
+            classifier.Add(transform.Apply(x));
+        }
+
         return classifier.ToVerdict(set, conversion.Step);
     }
 

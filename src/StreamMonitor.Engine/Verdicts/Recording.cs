@@ -29,7 +29,11 @@ internal sealed class Recording : IOrderedSamples
     void IOrderedSamples.Interrupt(Discontinuity kind, long due, long resumes, double sampleRate)
     {
         SampleRate = sampleRate;
-        _fault ??= kind == Discontinuity.Rate ? $"its sample rate changes at {DataTime.Format(resumes)}" : null;
+        if (kind == Discontinuity.Rate)
+        {
+            _fault ??= $"its sample rate changes at {DataTime.Format(resumes)}";
+        }
+
         double missing = kind == Discontinuity.Gap ? Math.Round(DataTime.SecondsBetween(due, resumes) * sampleRate) : 0;
         if (HasRoomFor(missing))
         {
@@ -45,6 +49,14 @@ internal sealed class Recording : IOrderedSamples
         }
     }
 
-    private bool HasRoomFor(double count) =>
-        (_fault ??= _samples.Count + count > MostSamples ? $"with its gaps it is above the limit of {MostSamples} samples" : null) is null;
+    /// <summary>Notes the fault if there is no room. Nothing is added after any fault.</summary>
+    private bool HasRoomFor(double count)
+    {
+        if (_samples.Count + count > MostSamples)
+        {
+            _fault ??= $"with its gaps it is above the limit of {MostSamples} samples";
+        }
+
+        return _fault is null;
+    }
 }

@@ -19,6 +19,12 @@ internal sealed record ClassifyOptions(DecisionRule Rule = DecisionRule.Sprt, do
 /// <summary>Allocates a stream to a model of a set, after putting its blocks in order as the monitor does.</summary>
 internal sealed class StreamClassifier : IOrderedSamples
 {
+    // The bound on the chance of a wrong decision, for a set that is not trained.
+    private const double UsualError = 0.001;
+
+    // Shocks of four times the amplitude.
+    private const double UnknownVarianceRatio = 16;
+
     private readonly ModelSet _set;
     private readonly ClassifyOptions _options;
 
@@ -33,9 +39,10 @@ internal sealed class StreamClassifier : IOrderedSamples
 
     public StreamClassifier(ModelSet set, ClassifyOptions options)
     {
-        (_set, _options) = (set, options);
+        _set = set;
+        _options = options;
         _recording = set.IsTrained ? new Recording() : null;
-        _classifier = set.IsTrained ? null : new SequentialClassifier(Competitors(set), options.Rule, options.Error ?? 0.001);
+        _classifier = set.IsTrained ? null : new SequentialClassifier(Competitors(set), options.Rule, options.Error ?? UsualError);
         _transform = set.NewTransformFilter();
         _sequencer = new BlockSequencer(new MonitorProfile().ReorderSeconds, this);
     }
@@ -65,15 +72,19 @@ internal sealed class StreamClassifier : IOrderedSamples
         double[] samples = _recording.Finish();
         double? onset = _options.OnsetSeconds * _recording.SampleRate;
         double certainty = _options.Rule == DecisionRule.Final ? 0 : 1 - _options.Error ?? Opinion.Certainty;
-        return onset >= samples.Length
-            ? throw new FormatException("it ends before the onset")
-            : _set.Judge(samples, _recording.SampleRate, onset is { } at ? (int)Math.Round(at) : null, certainty);
+        if (onset >= samples.Length)
+        {
+            throw new FormatException("it ends before the onset");
+        }
+
+        return _set.Judge(samples, _recording.SampleRate, onset is { } at ? (int)Math.Round(at) : null, certainty);
     }
 
     void IOrderedSamples.Interrupt(Discontinuity kind, long due, long resumes, double sampleRate)
     {
         var conversion = new RateConversion(sampleRate, _set.SampleRate);
-        (_refusal, _step) = (_refusal ?? conversion.Refusal, conversion.Step);
+        _refusal ??= conversion.Refusal;
+        _step = conversion.Step;
         _resampler = _refusal is null && _step != 1 ? new Resampler(_step) : null;
         _transform?.Break();
         _classifier!.Add(double.NaN);
@@ -93,5 +104,5 @@ internal sealed class StreamClassifier : IOrderedSamples
 
     /// <summary>A lone model meets itself with far larger shocks, which stands for <c>unknown</c> as it does in a regime alarm.</summary>
     private static IReadOnlyList<BilinearModel> Competitors(ModelSet set) =>
-        set.Models is [var only] ? [only, BilinearModel.FromTerms(only.Terms(), 16 * only.Variance)] : set.Models;
+        set.Models is [var only] ? [only, BilinearModel.FromTerms(only.Terms(), UnknownVarianceRatio * only.Variance)] : set.Models;
 }

@@ -27,8 +27,15 @@ internal sealed record Verdict(
         }
 
         int? answer = last.Answer(certainty);
-        var since = answer is null ? stages[^1] : stages[stages.FindLastIndex(stage => stage.Opinion.Answer(certainty) != answer) + 1];
-        return new Verdict(
-            answer is { } k ? set.NameOf(k) : null, set.Names[last.Leader], last.Probabilities, (long)Math.Round(since.Samples * step));
+        string? model = null;
+        var decisive = stages[^1];
+        if (answer is { } index)
+        {
+            int lastToDiffer = stages.FindLastIndex(stage => stage.Opinion.Answer(certainty) != answer);
+            decisive = stages[lastToDiffer + 1];
+            model = set.NameOf(index);
+        }
+
+        return new Verdict(model, set.Names[last.Leader], last.Probabilities, (long)Math.Round(decisive.Samples * step));
     }
 }

@@ -1,4 +1,5 @@
 using StreamMonitor.Engine.Alarms;
+using StreamMonitor.Engine.Processing;
 using StreamMonitor.Service.Storage;
 using StreamMonitor.Waveforms;
 

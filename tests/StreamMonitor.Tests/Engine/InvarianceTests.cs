@@ -27,14 +27,14 @@ public sealed class InvarianceTests
 
     [Theory]
     [MemberData(nameof(Seeds))]
-    public void Alarms_WithNoModelsToKeepTheDetectorsInStep_AreTheSameHoweverCutOrRestored(int seed)
+    public void Alarms_OfTheOtherKindsWithoutModels_AreTheSameHoweverCutOrRestored(int seed)
     {
         var (x, rate, profile) = Stream(seed);
         x = seed % 3 == 0 ? Array.ConvertAll(x, value => Math.Round(5 * value)) : x;
-        var inStep = x.Packets(x.Length, rate).Alarms(profile).Where(alarm => alarm.Kind != AlarmKind.Regime).ToList();
+        var withModels = x.Packets(x.Length, rate).Alarms(profile).Where(alarm => alarm.Kind != AlarmKind.Regime).ToList();
         profile = profile with { Models = null };
-        Assert.Equal(inStep, x.Packets(x.Length, rate).Alarms(profile));
-        Assert.Equal(inStep, x.Packets(1, rate).Alarms(profile));
+        Assert.Equal(withModels, x.Packets(x.Length, rate).Alarms(profile));
+        Assert.Equal(withModels, x.Packets(1, rate).Alarms(profile));
 
         var (processor, changes) = (new StreamProcessor(Feed.Stream, profile), new List<Alarm>());
         foreach (var packet in RandomCuts(x, rate, new Random(seed)))
@@ -43,7 +43,7 @@ public sealed class InvarianceTests
             changes.AddRange(processor.Take(packet));
         }
 
-        Assert.Equal(inStep, [.. changes, .. processor.Flush()]);
+        Assert.Equal(withModels, [.. changes, .. processor.Flush()]);
     }
 
     [Theory]
@@ -87,22 +87,22 @@ public sealed class InvarianceTests
     }
 
     [Theory]
-    [InlineData(4, "newer than this program")]
-    [InlineData(0, "not a stream snapshot")]
-    [InlineData(500, "damaged")]
-    public void Restore_ANewerOrDamagedSnapshot_IsRefusedClearly(int at, string cause)
+    [MemberData(nameof(Seeds))]
+    public void FollowedAlarms_AtAnyTime_IncludeEveryOpenAlarm(int seed)
     {
-        byte[] snapshot = new StreamProcessor("a", new MonitorProfile()).Snapshot();
-        snapshot[at]++;
-        Assert.Contains(cause, Assert.Throws<InvalidDataException>(() => StreamProcessor.Restore("a", new(), snapshot)).Message);
-    }
+        var (x, rate, profile) = Stream(seed);
+        var processor = new StreamProcessor(Feed.Stream, profile);
+        var latest = new Dictionary<string, AlarmState>();
+        foreach (var packet in RandomCuts(x, rate, new Random(seed)))
+        {
+            foreach (var change in processor.Take(packet))
+            {
+                latest[change.Id] = change.State;
+            }
 
-    [Fact]
-    public void Restore_WithOtherSettings_TakesANewBudgetButNotANewWindow()
-    {
-        byte[] snapshot = new StreamProcessor("a", new MonitorProfile()).Snapshot();
-        Assert.Equal("a", StreamProcessor.Restore("a", new() { AlarmsPerDay = 2 }, snapshot).Stream);
-        Assert.Throws<InvalidDataException>(() => StreamProcessor.Restore("a", new() { Window = 2048 }, snapshot));
+            var open = latest.Keys.Where(id => latest[id] != AlarmState.Cleared).ToHashSet();
+            Assert.Superset(open, processor.FollowedAlarms());
+        }
     }
 
     [Fact]

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using StreamMonitor.Engine.Processing;
+using StreamMonitor.Engine.Snapshots;
 using StreamMonitor.Fuzz;
 using StreamMonitor.TimeSeries;
 
@@ -26,20 +27,31 @@ public sealed class SnapshotDamageTests
     {
         var target = Target.All["snapshot"];
         byte[] seed = target.Seeds().ElementAt(profile);
-        using var state = new FieldList();
-        SnapshotTarget.Streams().ElementAt(profile).Transfer(StateArchive.SaveTo(state));
-        int start = seed.AsSpan().IndexOf(state.ToArray()), refused = 0;
+        var stream = SnapshotTarget.Streams().ElementAt(profile);
+        var sections = SnapshotFormat.Read(stream.Snapshot(), stream.Stream).Sections;
+        var cases = new List<(int Offset, byte[] Value)>();
+        foreach (var (part, section) in stream.SnapshotParts().Zip(sections))
+        {
+            using var state = new FieldList();
+            part.Transfer(StateArchive.SaveTo(state, part.Section.Version));
 
-        // Of what a loop writes, the first stands for the rest.
-        var cases = state.Fields.DistinctBy(field => field.Writer).SelectMany(
-            field => Extremes.Where(value => value.Length == Math.Min(field.Length, 8)), (field, value) => (field.Offset, Value: value));
+            // The seed begins with the byte that chooses the profile. Of the fields that a loop writes, the first stands for the rest.
+            int start = 1 + section.State.Offset;
+            foreach (var field in state.Fields.DistinctBy(field => field.Writer))
+            {
+                var fitting = Extremes.Where(value => value.Length == Math.Min(field.Length, sizeof(long)));
+                cases.AddRange(fitting.Select(value => (start + field.Offset, value)));
+            }
+        }
+
+        int refused = 0;
         Assert.All(cases, each =>
         {
             byte[] input = [.. seed];
-            each.Value.CopyTo(input, start + each.Offset);
+            each.Value.CopyTo(input, each.Offset);
             refused += target.Check(input) ? 0 : 1;
         });
-        Assert.InRange(refused, 1, cases.Count() / 2);
+        Assert.InRange(refused, 1, cases.Count / 2);
     }
 
     [Theory]

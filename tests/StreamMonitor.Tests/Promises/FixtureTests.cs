@@ -73,6 +73,7 @@ public sealed class FixtureTests : IDisposable
         var profile = new MonitorProfile { Models = ModelSet.Load(Path.Combine(Root, release, "states.json")) };
         var processor = StreamProcessor.Restore(Pump, profile, File.ReadAllBytes(Path.Combine(Root, release, "stream.snapshot")));
         Assert.Equal(("high", Cut), (processor.Reigning, processor.Continuity.Samples));
+        Assert.Empty(processor.Restarts);
         var later = LabelledFolder.Draw(LabelledFolder.Low, 4000, 3).Packets().Select(packet => packet.Shifted(Cut / 100));
         var cleared = Assert.Single(processor.Run(later), change => change.Kind == AlarmKind.Regime);
         Assert.Equal((AlarmState.Cleared, "high", "normal"), (cleared.State, cleared.Model, cleared.Successor));

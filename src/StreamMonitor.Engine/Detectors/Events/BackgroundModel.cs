@@ -12,9 +12,21 @@ namespace StreamMonitor.Engine.Detectors.Events;
 internal sealed class BackgroundModel
 {
     private const int Order = 8;
+
+    // The lengths of the warm-up, of the memory, and of a block that is learnt at once. A slow stream goes by the number of samples.
+    private const double WarmUpSeconds = 10;
+    private const int LeastWarmUp = 200;
+    private const double MemorySeconds = 60;
+    private const int LeastMemory = 1000;
+    private const double BlockSeconds = 2;
+    private const int ShortestBlock = 50;
+    private const int LongestBlock = 1024;
+
+    // Innovations are limited to this, so that their squares can be summed.
     private const double LargestInnovation = 1e50;
 
     // A block with less than this share of the expected power shows that the model was learnt in a coda or a storm.
+    // The block must have enough samples to tell.
     private const double FarTooQuiet = 0.1;
     private const int LeastToJudge = 20;
 
@@ -26,7 +38,8 @@ internal sealed class BackgroundModel
     private readonly LagMoments _moments;
     private readonly LagMoments _successor;
 
-    // The samples of the block being gathered, after the order that precede them. All are relative to the anchor.
+    // The block that is being gathered, preceded by as many earlier samples as the order. All are relative to the anchor, which is the
+    // first sample of the stream, so that a large offset costs no digits.
     private readonly double[] _block;
     private readonly double[] _coefficients;
     private int _count;
@@ -36,11 +49,11 @@ internal sealed class BackgroundModel
 
     public BackgroundModel(double sampleRate)
     {
-        _warmUp = Math.Max(10 * sampleRate, 200);
-        _memory = Math.Max(60 * sampleRate, 1000);
+        _warmUp = Math.Max(WarmUpSeconds * sampleRate, LeastWarmUp);
+        _memory = Math.Max(MemorySeconds * sampleRate, LeastMemory);
         _moments = new LagMoments(Order);
         _successor = new LagMoments(Order);
-        _block = new double[Order + (int)Math.Clamp(2 * sampleRate, 50, 1024)];
+        _block = new double[Order + (int)Math.Clamp(BlockSeconds * sampleRate, ShortestBlock, LongestBlock)];
         _coefficients = new double[Order + 1];
     }
 
@@ -52,7 +65,11 @@ internal sealed class BackgroundModel
     /// <summary>Takes a sample, and gives its standardised innovation unless the model is warming up or has just met a gap.</summary>
     public bool Step(double y, bool frozen, out double z)
     {
-        _anchor = double.IsNaN(_anchor) ? y : _anchor;
+        if (double.IsNaN(_anchor))
+        {
+            _anchor = y;
+        }
+
         y -= _anchor;
         bool predicted = IsReady && _count >= Order;
         z = 0;
@@ -62,7 +79,8 @@ internal sealed class BackgroundModel
             _blockPower += z * z;
         }
 
-        _block[_count++] = y;
+        _block[_count] = y;
+        _count++;
         if (_count == _block.Length)
         {
             Learn(frozen);
@@ -80,8 +98,11 @@ internal sealed class BackgroundModel
         TensorPrimitives.Subtract(y, _anchor, block[Order..]);
         ReadOnlySpan<double> c = _coefficients.AsSpan(0, Order + 1);
         var largest = new Vector<double>(LargestInnovation);
+        int lanes = Vector<double>.Count;
         int t = 0;
-        for (int lanes = Vector<double>.Count; t <= y.Length - (2 * lanes); t += 2 * lanes)
+
+        // Two vectors at a time, so that one need not wait for the subtractions of the other.
+        for (; t <= y.Length - (2 * lanes); t += 2 * lanes)
         {
             var past = block.Slice(t, Order + (2 * lanes));
             var first = new Vector<double>(past[Order..]) - new Vector<double>(c[0]);
@@ -112,7 +133,8 @@ internal sealed class BackgroundModel
             power += value * value;
         }
 
-        (_blockPower, _count) = (power, _count + z.Length);
+        _blockPower = power;
+        _count += z.Length;
     }
 
     public void Break(bool frozen)
@@ -167,8 +189,9 @@ internal sealed class BackgroundModel
         }
         else
         {
-            // Forgetting at the usual pace would leave such a model deaf for many times its memory.
-            double memory = IsReady && added >= LeastToJudge && _blockPower < FarTooQuiet * added ? _warmUp / 4 : _memory;
+            // A model that expects far too much noise forgets quickly. At the usual pace it would stay deaf for many times its memory.
+            bool isFarTooQuiet = IsReady && added >= LeastToJudge && _blockPower < FarTooQuiet * added;
+            double memory = isFarTooQuiet ? _warmUp / 4 : _memory;
             double weight = Math.Min(1, MostPower * added / _blockPower);
             _moments.Add(_block.AsSpan(0, _count), kept: IsReady ? Math.Exp(-added / memory) : 1, weight);
             if (IsReady || _moments.Weight >= _warmUp)

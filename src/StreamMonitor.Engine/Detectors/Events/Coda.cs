@@ -20,14 +20,31 @@ internal enum CodaTurn
 /// <summary>Follows the innovations of an open event, under the frozen background, to its end.</summary>
 internal sealed class Coda(double sampleRate)
 {
-    // Powers and means are those of a frame, in units of the background.
+    // A frame is calm below this power and this mean, both in units of the background.
     private const double CalmPower = 2;
     private const double CalmMean = 0.5;
+
+    // An event has died away after calm frames for a quarter of its length, within these limits. A loud frame takes back two of them.
+    private const int LoudFramesPerCalm = 4;
+    private const int LeastCalmFrames = 2;
+    private const int MostCalmFrames = 30;
+    private const int CalmFramesTakenBack = 2;
+
+    // The level has changed for good when the powers of two spans in a row lie within this ratio, or after so many spans.
     private const double SettledRatio = 1.3;
     private const int MostSpans = 30;
 
-    // Sooner than this, an arrival that follows a lull is more likely the same event's S wave.
+    // An event has faded when its amplitude is this many times below its peak. In its first frames it has not, because an arrival that
+    // follows an early lull is more likely the same event's S wave.
+    private const double FadedRatio = 10;
     private const int LeastFramesToFade = 20;
+
+    // Until it has faded, a new event must stand out from this many times the peak. In its first frames none can.
+    private const double LaterPhaseRatio = 4;
+    private const int BeginningFrames = 2;
+
+    // An update is worth sending at ten times the amplitude.
+    private const double GrownPowerRatio = 100;
 
     // A frame is a second, and a span a minute. Slow streams need longer frames, and get fewer to a span.
     private readonly int _frame = (int)Math.Clamp(sampleRate, 20, 1e7);
@@ -53,60 +70,54 @@ internal sealed class Coda(double sampleRate)
     /// The amplitude that a new event must stand out from, or 0 while this one is still beginning. Once this one has faded
     /// to a tenth of its peak, that is its coda. Until then it is well above the peak, which later phases may exceed.
     /// </summary>
-    public double Bar => _hasFaded ? _amplitude : _frames >= 2 ? 4 * PeakAmplitude : 0;
+    public double Bar
+    {
+        get
+        {
+            if (_hasFaded)
+            {
+                return _amplitude;
+            }
+
+            return _frames >= BeginningFrames ? LaterPhaseRatio * PeakAmplitude : 0;
+        }
+    }
 
     /// <summary>The highest that the CUSUM against the background has been.</summary>
     public double PeakEvidence => _peakEvidence;
 
+    /// <summary>Begins to follow an event, given its power and its CUSUM when it was raised.</summary>
     public void Start(double power, double evidence)
     {
-        (_amplitude, _hasFaded, _evidence, _peakEvidence) = (Math.Sqrt(power), false, evidence, evidence);
-        (_inFrame, _frameSum, _frameSquares, _frames, _calmFrames, _spanPower, _previousSpanPower) = (0, 0, 0, 0, 0, 0, 0);
-        _peakPower = _reportedPower = power;
+        StartFrame();
+        _frames = 0;
+        _calmFrames = 0;
+        _spanPower = 0;
+        _previousSpanPower = 0;
+        _peakPower = power;
+        _reportedPower = power;
+        _amplitude = Math.Sqrt(power);
+        _hasFaded = false;
+        _evidence = evidence;
+        _peakEvidence = evidence;
     }
 
+    /// <summary>Takes a standardised innovation.</summary>
     public CodaTurn Step(double z)
     {
         _evidence = double.MaxNative(0, _evidence + OnsetCusum.Louder.Evidence(z * z));
         _peakEvidence = double.MaxNative(_peakEvidence, _evidence);
         _frameSum += z;
         _frameSquares += z * z;
-        if (++_inFrame < _frame)
+        _inFrame++;
+        if (_inFrame < _frame)
         {
             return CodaTurn.None;
         }
 
-        (double power, double mean) = (_frameSquares / _frame, _frameSum / _frame);
-        (_inFrame, _frameSum, _frameSquares) = (0, 0, 0);
-        _frames++;
-        _peakPower = Math.Max(_peakPower, power);
-        _spanPower += power;
-
-        // A geometric mean follows a decay of several decades without lagging far behind.
-        _amplitude = Math.Pow(_amplitude, 0.75) * Math.Pow(Math.Max(1, power), 0.125);
-        _hasFaded |= _frames >= LeastFramesToFade && _amplitude < PeakAmplitude / 10;
-
-        // The longer an event has lasted, the longer the lulls in its coda.
-        _calmFrames = power < CalmPower && Math.Abs(mean) < CalmMean ? _calmFrames + 1 : Math.Max(0, _calmFrames - 2);
-        if (_calmFrames >= Math.Clamp((_frames - _calmFrames) / 4, 2, 30))
-        {
-            return CodaTurn.DiedAway;
-        }
-
-        if (_frames % _framesPerSpan == 0)
-        {
-            bool steady = _spanPower < SettledRatio * _previousSpanPower && _previousSpanPower < SettledRatio * _spanPower;
-            (_previousSpanPower, _spanPower) = (_spanPower, 0);
-            return steady || _frames >= MostSpans * _framesPerSpan ? CodaTurn.Settled : CodaTurn.NewSpan;
-        }
-
-        if (_peakPower > 100 * _reportedPower)
-        {
-            _reportedPower = _peakPower;
-            return CodaTurn.Grown;
-        }
-
-        return CodaTurn.None;
+        AddFrame(power: _frameSquares / _frame, mean: _frameSum / _frame);
+        StartFrame();
+        return JudgeFrames();
     }
 
     public void Transfer(StateArchive archive)
@@ -127,5 +138,55 @@ internal sealed class Coda(double sampleRate)
 
         // Innovations are divided by these.
         archive.Require(_peakPower is 0 or >= 1e-40 && _amplitude is 0 or >= 1e-20, "the size of an event");
+    }
+
+    private void StartFrame()
+    {
+        _inFrame = 0;
+        _frameSum = 0;
+        _frameSquares = 0;
+    }
+
+    private void AddFrame(double power, double mean)
+    {
+        _frames++;
+        _peakPower = Math.Max(_peakPower, power);
+        _spanPower += power;
+
+        // A geometric mean, with a quarter of the weight on this frame's amplitude, follows a decay of several decades closely.
+        _amplitude = Math.Pow(_amplitude, 0.75) * Math.Pow(Math.Max(1, power), 0.125);
+        if (_frames >= LeastFramesToFade && _amplitude < PeakAmplitude / FadedRatio)
+        {
+            _hasFaded = true;
+        }
+
+        bool isCalm = power < CalmPower && Math.Abs(mean) < CalmMean;
+        _calmFrames = isCalm ? _calmFrames + 1 : Math.Max(0, _calmFrames - CalmFramesTakenBack);
+    }
+
+    private CodaTurn JudgeFrames()
+    {
+        // The longer an event has lasted, the longer the lulls in its coda.
+        int calmFramesNeeded = Math.Clamp((_frames - _calmFrames) / LoudFramesPerCalm, LeastCalmFrames, MostCalmFrames);
+        if (_calmFrames >= calmFramesNeeded)
+        {
+            return CodaTurn.DiedAway;
+        }
+
+        if (_frames % _framesPerSpan == 0)
+        {
+            bool isSteady = _spanPower < SettledRatio * _previousSpanPower && _previousSpanPower < SettledRatio * _spanPower;
+            _previousSpanPower = _spanPower;
+            _spanPower = 0;
+            return isSteady || _frames >= MostSpans * _framesPerSpan ? CodaTurn.Settled : CodaTurn.NewSpan;
+        }
+
+        if (_peakPower > GrownPowerRatio * _reportedPower)
+        {
+            _reportedPower = _peakPower;
+            return CodaTurn.Grown;
+        }
+
+        return CodaTurn.None;
     }
 }

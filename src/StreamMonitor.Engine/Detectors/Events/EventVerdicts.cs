@@ -1,6 +1,6 @@
 using StreamMonitor.Engine.Alarms;
 using StreamMonitor.Engine.Classes;
-using StreamMonitor.Engine.Models;
+using StreamMonitor.Engine.Snapshots;
 using StreamMonitor.TimeSeries;
 using StreamMonitor.TimeSeries.Filters;
 using StreamMonitor.Waveforms;
@@ -8,111 +8,217 @@ using StreamMonitor.Waveforms;
 namespace StreamMonitor.Engine.Detectors.Events;
 
 /// <summary>
-/// Names the class of each event, phase by phase. It stands between the detector and the alarms, because an event that dies away
-/// before its last phase has been heard stays open until then: a verdict must not follow the all-clear.
+/// Names the class of each event, phase by phase, from the received samples, which is how training saw them. It withdraws the changes
+/// of the <see cref="EventDetector"/> and adds them again with the verdict. An event that dies away before its last phase has been
+/// heard stays open until then, because a verdict must not follow the all-clear.
 /// </summary>
-internal sealed class EventVerdicts
+internal sealed class EventVerdicts : IDetector
 {
+    // When one more event begins, the oldest gets its verdict on what has been heard.
     private const int MostOpen = 8;
 
     private readonly string _stream;
     private readonly double _sampleRate;
-    private readonly ModelSet _set;
+    private readonly VerdictSettings _settings;
     private readonly EventClasses _classes;
     private readonly RateConversion _conversion;
-    private readonly List<Alarm> _changes;
     private readonly List<OpenEvent> _open = [];
 
-    // The samples as they came, unscreened, as training saw them.
+    // The latest received samples with NaN for those of a gap, the number of samples so far, and the time of the latest.
     private readonly DelayLine _past;
     private long _count;
     private long _time;
 
-    public EventVerdicts(string stream, double sampleRate, ModelSet set, EventClasses classes, int oldestOnset, List<Alarm> changes)
+    private EventVerdicts(string stream, double sampleRate, VerdictSettings settings)
     {
-        (_stream, _sampleRate, _set, _classes, _changes) = (stream, sampleRate, set, classes, changes);
-        _conversion = new RateConversion(sampleRate, set.SampleRate);
-        _past = new DelayLine(EventSegment.LeadIn(_conversion, set.Corner) + Math.Max(Needed(classes.Stages.Length - 1), oldestOnset));
+        _stream = stream;
+        _sampleRate = sampleRate;
+        _settings = settings;
+        _classes = settings.Classes;
+        _conversion = new RateConversion(sampleRate, settings.Set.SampleRate);
+
+        int beforeOnset = EventSegment.LeadIn(_conversion, settings.Set.Corner);
+        int sinceOnset = Math.Max(SamplesNeeded(stage: _classes.Stages.Length - 1), settings.OldestOnset);
+        _past = new DelayLine(beforeOnset + sinceOnset);
     }
 
-    public void Observe(long time, double x)
-    {
-        double missing = _count == 0 ? 0 : Math.Round(DataTime.SecondsBetween(_time, time) * _sampleRate) - 1;
-        _time = time;
-        for (double left = missing < 0 ? _past.Latest.Length : Math.Min(missing, _past.Latest.Length); left > 0; left--)
-        {
-            Push(double.NaN);
-        }
+    public Section Section => _settings.Section;
 
-        Push(x);
-    }
+    public static IDetector? Create(DetectorContext context) =>
+        VerdictSettings.Of(context) is { } settings ? new EventVerdicts(context.Stream, context.SampleRate, settings) : null;
 
-    /// <summary>Takes a change from the detector.</summary>
-    public void Take(Alarm change)
+    public void Hear(in SignalBlock block, AlarmChanges changes)
     {
-        if (change.State == AlarmState.Raised)
+        var times = block.Received.Times;
+        var samples = block.Received.Channel(0);
+        var events = changes.Withdraw(AlarmKind.Event);
+
+        // Each change is taken after the sample that decided it, and before the next.
+        int taken = 0;
+        for (int i = 0; i < samples.Length; i++)
         {
-            if (_open.Count == MostOpen)
+            long time = times[i];
+            for (; taken < events.Length && events[taken].Time < time; taken++)
             {
-                Advance(_open[0], last: true);
+                Take(events[taken], changes);
             }
 
-            long age = (long)Math.Round(DataTime.SecondsBetween(change.Onset, _time) * _sampleRate);
-            _open.Add(new OpenEvent(_stream, _set, change, onsetIndex: _count - 1 - age));
+            Observe(time, samples[i], changes);
         }
 
-        var open = _open.Find(other => other.Onset == change.Onset);
-        if (open is { IsFinal: false } && change.State == AlarmState.Cleared)
-        {
-            open.Hold(change);
-            return;
-        }
-
-        _changes.Add(open?.WithVerdict(change) ?? change);
-        _open.RemoveAll(other => other == open && change.State == AlarmState.Cleared);
+        TakeAll(events.AsSpan(taken), changes);
     }
 
+    /// <summary>A gap shows in the times of the received samples, so this only takes the event detector's changes.</summary>
+    public void Break(AlarmChanges changes) => TakeAll(changes.Withdraw(AlarmKind.Event), changes);
+
     /// <summary>Gives every open event its verdict on the phases that have been heard.</summary>
-    public void Flush() => _open.FindAll(open => !open.IsFinal).ForEach(open => Advance(open, last: true));
+    public void Flush(AlarmChanges changes)
+    {
+        TakeAll(changes.Withdraw(AlarmKind.Event), changes);
+        foreach (var open in _open.FindAll(open => !open.IsFinal))
+        {
+            Judge(open, isLastChance: true, changes);
+        }
+    }
+
+    /// <summary>The final verdicts release the all-clears that were held. The event detector clears any other event.</summary>
+    public void Close(long time, string reason, AlarmChanges changes) => Flush(changes);
+
+    public DetectorView View() => new(AlarmKind.Event);
 
     public void Transfer(StateArchive archive)
     {
         _past.Transfer(archive);
         archive.Total(ref _count);
         archive.Value(ref _time);
+
         int count = _open.Count;
         archive.Count(ref count, MostOpen);
-        _open.AddRange(Enumerable.Range(0, count - _open.Count).Select(_ => new OpenEvent(_stream, _set)));
-        _open.ForEach(open => open.Transfer(archive));
+        while (_open.Count < count)
+        {
+            _open.Add(new OpenEvent(_stream, _settings.Set));
+        }
+
+        foreach (var open in _open)
+        {
+            open.Transfer(archive);
+        }
     }
 
-    private int Needed(int stage) => EventSegment.Needed(_conversion, _classes.Stages[stage]);
+    private int SamplesNeeded(int stage) => EventSegment.Needed(_conversion, _classes.Stages[stage]);
 
-    private void Push(double x)
+    private void Observe(long time, double x, AlarmChanges changes)
+    {
+        int missing = MissingBefore(time);
+        _time = time;
+        for (int i = 0; i < missing; i++)
+        {
+            Push(double.NaN, changes);
+        }
+
+        Push(x, changes);
+    }
+
+    /// <summary>How many samples are missing before this time, up to all that are kept. A step back in time voids them all.</summary>
+    private int MissingBefore(long time)
+    {
+        if (_count == 0)
+        {
+            return 0;
+        }
+
+        int kept = _past.Latest.Length;
+        double missing = Math.Round(DataTime.SecondsBetween(_time, time) * _sampleRate) - 1;
+        return missing < 0 ? kept : (int)Math.Min(missing, kept);
+    }
+
+    private void Push(double x, AlarmChanges changes)
     {
         _past.Push(x);
         _count++;
+
+        // Backwards, because judging an event may remove it.
         for (int i = _open.Count - 1; i >= 0; i--)
         {
-            if (_open[i] is { IsFinal: false } open && _count - open.OnsetIndex >= Needed(open.StagesHeard))
+            var open = _open[i];
+            if (!open.IsFinal && _count - open.OnsetIndex >= SamplesNeeded(open.StagesHeard))
             {
-                Advance(open, last: false);
+                Judge(open, isLastChance: false, changes);
             }
         }
     }
 
-    private void Advance(OpenEvent open, bool last)
+    private void TakeAll(ReadOnlySpan<Alarm> events, AlarmChanges changes)
+    {
+        foreach (var change in events)
+        {
+            Take(change, changes);
+        }
+    }
+
+    /// <summary>Passes on a change of the event detector with the verdict so far, or holds it if it is a premature all-clear.</summary>
+    private void Take(Alarm change, AlarmChanges changes)
+    {
+        if (change.State == AlarmState.Raised)
+        {
+            Open(change, changes);
+        }
+
+        var open = _open.Find(other => other.Onset == change.Onset);
+        if (open is null)
+        {
+            changes.Add(change);
+        }
+        else if (change.State != AlarmState.Cleared)
+        {
+            changes.Add(open.WithVerdict(change));
+        }
+        else if (open.IsFinal)
+        {
+            changes.Add(open.WithVerdict(change));
+            _open.Remove(open);
+        }
+        else
+        {
+            open.Hold(change);
+        }
+    }
+
+    private void Open(Alarm raised, AlarmChanges changes)
+    {
+        if (_open.Count == MostOpen)
+        {
+            Judge(_open[0], isLastChance: true, changes);
+        }
+
+        long age = (long)Math.Round(DataTime.SecondsBetween(raised.Onset, _time) * _sampleRate);
+        _open.Add(new OpenEvent(_stream, _settings.Set, raised, onsetIndex: _count - 1 - age));
+    }
+
+    /// <summary>Judges an event on its next phase or, at the last chance, on as many phases as have been heard.</summary>
+    private void Judge(OpenEvent open, bool isLastChance, AlarmChanges changes)
+    {
+        int stages = isLastChance ? _classes.Stages.Length : open.StagesHeard + 1;
+        var opinions = Opinions(open, stages);
+
+        // A phase that is missing or flat ends the evidence.
+        bool isFinal = opinions.Count < stages || stages == _classes.Stages.Length;
+        open.Hear(opinions, isFinal, _time, changes);
+        _open.RemoveAll(other => other.IsOver);
+    }
+
+    /// <summary>The opinion after each of an event's first phases. There is none if the samples at its onset are gone.</summary>
+    private List<Opinion> Opinions(OpenEvent open, int stages)
     {
         double[] past = [.. _past.Latest[..(int)Math.Min(_count, _past.Latest.Length)]];
         Array.Reverse(past);
         long onset = past.Length - (_count - open.OnsetIndex);
-        int stages = last ? _classes.Stages.Length : open.StagesHeard + 1;
-        var opinions = onset < 0 || onset > past.Length
-            ? []
-            : _classes.Judge(new EventSegment(past, (int)onset, _conversion, _set.Corner, _classes.Stages[stages - 1]));
+        if (onset < 0 || onset > past.Length)
+        {
+            return [];
+        }
 
-        // A phase that is missing or flat ends the evidence.
-        _changes.AddRange(open.Hear(opinions, isFinal: opinions.Count < stages || stages == _classes.Stages.Length, _time));
-        _open.RemoveAll(other => other.IsOver);
+        return _classes.Judge(new EventSegment(past, (int)onset, _conversion, _settings.Set.Corner, _classes.Stages[stages - 1]));
     }
 }

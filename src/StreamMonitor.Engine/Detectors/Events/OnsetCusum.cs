@@ -12,25 +12,25 @@ internal sealed class OnsetCusum(bool watchLevel)
 {
     public static readonly VarianceRatio Louder = new(16);
 
+    // The age stops here, which leaves room to add to it.
     private const int Oldest = int.MaxValue / 2;
 
-    private double _louder;
-    private double _up;
-    private double _down;
+    private Sums _sums;
     private int _age;
 
     /// <summary>The largest of the sums.</summary>
-    public double Statistic => double.MaxNative(_louder, double.MaxNative(_up, _down));
+    public double Statistic => _sums.Largest;
 
     /// <summary>Whether a shifted level explains the excursion better than larger shocks.</summary>
-    public bool IsLevelShift => Statistic > _louder;
+    public bool IsLevelShift => Statistic > _sums.Louder;
 
     /// <summary>The samples since the sums were last all zero.</summary>
     public int Age => _age;
 
+    /// <summary>Takes a standardised innovation.</summary>
     public void Step(double z)
     {
-        (_louder, _up, _down) = Next(_louder, _up, _down, z, watchLevel);
+        _sums = _sums.After(z, watchLevel);
         _age = Statistic > 0 ? Math.Min(_age + 1, Oldest) : 0;
     }
 
@@ -38,48 +38,72 @@ internal sealed class OnsetCusum(bool watchLevel)
     [MethodImpl(MethodImplOptions.NoInlining)]
     public int StepWhileBelow(double level, ReadOnlySpan<double> z, Span<double> statistics)
     {
-        var (louder, up, down, watch) = (_louder, _up, _down, watchLevel);
+        // Local copies stay in registers.
+        var sums = _sums;
+        bool watchesLevel = watchLevel;
         int count = 0;
         for (; count < z.Length; count++)
         {
-            var next = Next(louder, up, down, z[count], watch);
-            if (!((statistics[count] = double.MaxNative(next.Louder, double.MaxNative(next.Up, next.Down))) < level))
+            var next = sums.After(z[count], watchesLevel);
+            double statistic = next.Largest;
+            bool isBelow = statistic < level;
+            if (!isBelow)
             {
                 break;
             }
 
-            (louder, up, down) = next;
+            statistics[count] = statistic;
+            sums = next;
         }
 
-        // Found afterwards, because whether a sum is zero is a branch that no processor can predict.
+        // The age is found afterwards, because whether a sum is zero is a branch that no processor can predict.
         int sinceZero = 0;
         while (sinceZero < count && statistics[count - 1 - sinceZero] > 0)
         {
             sinceZero++;
         }
 
-        (_louder, _up, _down, _age) = (louder, up, down, sinceZero < count ? sinceZero : Math.Min(_age + count, Oldest));
+        _sums = sums;
+        _age = sinceZero < count ? sinceZero : Math.Min(_age + count, Oldest);
         return count;
     }
 
-    public void Reset() => (_louder, _up, _down, _age) = (0, 0, 0, 0);
+    public void Reset()
+    {
+        _sums = default;
+        _age = 0;
+    }
 
     public void Transfer(StateArchive archive)
     {
-        archive.Finite(ref _louder);
-        archive.Finite(ref _up);
-        archive.Finite(ref _down);
+        archive.Finite(ref _sums.Louder);
+        archive.Finite(ref _sums.Up);
+        archive.Finite(ref _sums.Down);
         archive.Count(ref _age, Oldest);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static (double Louder, double Up, double Down) Next(double louder, double up, double down, double z, bool watchLevel)
+    /// <summary>The sums for larger shocks, for a higher level and for a lower level.</summary>
+    private struct Sums
     {
-        if (watchLevel)
-        {
-            (up, down) = (double.MaxNative(0, up + z - 0.5), double.MaxNative(0, down - z - 0.5));
-        }
+        public double Louder;
+        public double Up;
+        public double Down;
 
-        return (double.MaxNative(0, louder + Louder.Evidence(z * z)), up, down);
+        public readonly double Largest => double.MaxNative(Louder, double.MaxNative(Up, Down));
+
+        /// <summary>The log-likelihood ratio of a mean of ±1 against 0 is ±z − ½.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public readonly Sums After(double z, bool watchLevel)
+        {
+            var next = this;
+            next.Louder = double.MaxNative(0, Louder + OnsetCusum.Louder.Evidence(z * z));
+            if (watchLevel)
+            {
+                next.Up = double.MaxNative(0, Up + z - 0.5);
+                next.Down = double.MaxNative(0, Down - z - 0.5);
+            }
+
+            return next;
+        }
     }
 }

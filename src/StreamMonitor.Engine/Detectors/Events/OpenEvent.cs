@@ -19,9 +19,13 @@ internal sealed class OpenEvent(string stream, ModelSet set, Alarm? raised = nul
     private double _threshold = raised?.Threshold ?? 0;
     private int _stagesHeard;
     private bool _isFinal;
+
+    // Indexes of classes. The leader is the likeliest, and the answer is the one that has been decided on, or "unknown".
     private int _leader = None;
     private int _answer = None;
     private double _probability;
+
+    // The summary of the all-clear that waits for the verdict, or empty.
     private string _heldSummary = "";
 
     public long Onset => _onset;
@@ -35,8 +39,14 @@ internal sealed class OpenEvent(string stream, ModelSet set, Alarm? raised = nul
 
     public bool IsOver => _isFinal && _heldSummary.Length > 0;
 
+    private bool IsUnknown => _answer == set.Names.Count;
+
     /// <summary>Keeps the all-clear until the verdict is final.</summary>
-    public void Hold(Alarm cleared) => (_heldSummary, _statistic) = (cleared.Summary, cleared.Statistic);
+    public void Hold(Alarm cleared)
+    {
+        _heldSummary = cleared.Summary;
+        _statistic = cleared.Statistic;
+    }
 
     public Alarm WithVerdict(Alarm change)
     {
@@ -45,24 +55,24 @@ internal sealed class OpenEvent(string stream, ModelSet set, Alarm? raised = nul
         {
             Model = _answer == None ? null : set.NameOf(_answer),
             Leading = _leader == None ? null : set.Names[_leader],
-            Probability = _leader == None || _answer == set.Names.Count ? null : _probability,
+            Probability = _leader == None || IsUnknown ? null : _probability,
         };
     }
 
-    /// <summary>Takes the opinions on the phases so far, and returns the changes that they are worth.</summary>
-    public List<Alarm> Hear(List<Opinion> opinions, bool isFinal, long time)
+    /// <summary>Takes the opinions on the phases so far, and adds the changes that they are worth.</summary>
+    public void Hear(List<Opinion> opinions, bool isFinal, long time, AlarmChanges changes)
     {
-        (_stagesHeard, _isFinal) = (opinions.Count, isFinal);
-        var changes = new List<Alarm>();
-        if (opinions is [.., var opinion] && (isFinal || IsNews(opinion)))
+        _stagesHeard = opinions.Count;
+        _isFinal = isFinal;
+        if (opinions is [.., var latest] && (isFinal || IsNews(latest)))
         {
-            (_leader, _answer, _probability) = (opinion.Leader, opinion.Answer() ?? None, opinion.Probability);
-            var update = Change(AlarmState.Updated, time, Summary(set.Events!.Stages[_stagesHeard - 1] / set.SampleRate ?? 0));
-            var classes = set.Names.Zip(opinion.Probabilities, (name, probability) => (name, Math.Round(probability, 4)));
-            changes.Add(update with { Probabilities = new ClassProbabilities([.. classes]) });
+            changes.Add(Adopt(latest, time));
         }
 
-        return IsOver ? [.. changes, Change(AlarmState.Cleared, time, _heldSummary)] : changes;
+        if (IsOver)
+        {
+            changes.Add(Change(AlarmState.Cleared, time, _heldSummary));
+        }
     }
 
     public void Transfer(StateArchive archive)
@@ -84,13 +94,32 @@ internal sealed class OpenEvent(string stream, ModelSet set, Alarm? raised = nul
     private bool IsNews(Opinion opinion) =>
         _leader == None || (opinion.Answer() ?? None) != _answer || Math.Abs(opinion.Probabilities[_leader] - _probability) >= NotableMove;
 
-    private string Summary(double seconds)
+    /// <summary>Makes an opinion the verdict so far, and returns the update that says so.</summary>
+    private Alarm Adopt(Opinion opinion, long time)
     {
-        string after = $"{(_isFinal ? "Verdict" : "So far")}, on {Wording.Duration(seconds)} of signal:";
-        string leader = $"'{set.Names[_leader]}'", probability = Wording.Percent(_probability);
-        return _answer == None ? $"{after} undecided; {leader} leads with {probability}."
-            : _answer == set.Names.Count ? $"{after} unknown, like none of the trained classes."
-            : $"{after} {leader}, with a probability of {probability}.";
+        const int Decimals = 4;
+        _leader = opinion.Leader;
+        _answer = opinion.Answer() ?? None;
+        _probability = opinion.Probability;
+
+        var classes = set.Names.Zip(opinion.Probabilities, (name, probability) => (name, Math.Round(probability, Decimals)));
+        return Change(AlarmState.Updated, time, Summary()) with { Probabilities = new ClassProbabilities([.. classes]) };
+    }
+
+    private string Summary()
+    {
+        double seconds = set.Events!.Stages[_stagesHeard - 1] / set.SampleRate ?? 0;
+        string opening = $"{(_isFinal ? "Verdict" : "So far")}, on {Wording.Duration(seconds)} of signal:";
+        string leader = $"'{set.Names[_leader]}'";
+        string probability = Wording.Percent(_probability);
+        if (_answer == None)
+        {
+            return $"{opening} undecided; {leader} leads with {probability}.";
+        }
+
+        return IsUnknown
+            ? $"{opening} unknown, like none of the trained classes."
+            : $"{opening} {leader}, with a probability of {probability}.";
     }
 
     private Alarm Change(AlarmState state, long time, string summary) => WithVerdict(new Alarm

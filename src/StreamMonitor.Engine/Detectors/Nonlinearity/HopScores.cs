@@ -13,7 +13,7 @@ internal sealed class HopScores(int hopLength, int maxLag, LagWindow window)
 {
     private const int WhiteningOrder = 10;
 
-    // Nothing in them outlasts a call, so a thread's streams share them, and find them in the cache.
+    // Nothing in a workspace outlasts a call, so the streams of a thread share one, which then stays in the processor's cache.
     [ThreadStatic]
     private static Dictionary<(int HopLength, int Lags), Workspace>? _workspaces;
 
@@ -47,9 +47,11 @@ internal sealed class HopScores(int hopLength, int maxLag, LagWindow window)
     private Workspace Start(Hop hop)
     {
         int lags = Math.Min(maxLag, BispectralScores.LagLimit);
-        if (!(_workspaces ??= []).TryGetValue((hopLength, lags), out var workspace))
+        _workspaces ??= [];
+        if (!_workspaces.TryGetValue((hopLength, lags), out var workspace))
         {
-            _workspaces[(hopLength, lags)] = workspace = new(new BurgLattice(hopLength), new ResidualScores(hopLength), new LagSums(lags));
+            workspace = new Workspace(new BurgLattice(hopLength), new ResidualScores(hopLength), new LagSums(lags));
+            _workspaces[(hopLength, lags)] = workspace;
         }
 
         // The residuals of order 0 are the samples less their mean.

@@ -18,9 +18,14 @@ internal sealed class ScoreCusums(int count, int uneven)
     /// <summary>The shift that the sums are tuned to, in standard deviations of one hop's score.</summary>
     private const double Shift = 1.5;
 
-    // No alarm rests on fewer than four hops, however wild one of them is.
+    // A score counts for at most this many standard deviations, so no alarm rests on fewer than four hops, however wild one is.
     private const double Bound = 4;
+
+    // The baseline follows about this many of the latest hops.
     private const int Memory = 512;
+
+    // The stream counts as quiet while every sum is this many times below the threshold.
+    private const double QuietDivisor = 3;
 
     // The scores are built to have unit variance; that counts as this many hops of evidence.
     private const int PriorHops = 8;
@@ -42,7 +47,8 @@ internal sealed class ScoreCusums(int count, int uneven)
 
     public Departure Step(ReadOnlySpan<double> scores, double threshold)
     {
-        Span<double> padded = stackalloc double[_mean.Length], newWeights = stackalloc double[_mean.Length];
+        Span<double> padded = stackalloc double[_mean.Length];
+        Span<double> newWeights = stackalloc double[_mean.Length];
         scores[..count].CopyTo(padded);
         newWeights[..uneven].Fill(1 / Unrest(scores));
         newWeights[uneven..].Fill(1);
@@ -51,16 +57,21 @@ internal sealed class ScoreCusums(int count, int uneven)
             Update(k, At(padded, k), At(newWeights, k));
         }
 
-        (var side, int lead, double highest) = (_up, 0, 0.0);
+        var side = _up;
+        int lead = 0;
+        double highest = 0;
         for (int k = 0; k < count; k++)
         {
-            if (double.MaxNative(_up.Sums[k], _down.Sums[k]) is var sum && sum > highest)
+            double sum = double.MaxNative(_up.Sums[k], _down.Sums[k]);
+            if (sum > highest)
             {
-                (side, lead, highest) = (_up.Sums[k] == sum ? _up : _down, k, sum);
+                side = _up.Sums[k] == sum ? _up : _down;
+                lead = k;
+                highest = sum;
             }
         }
 
-        if (highest < threshold / 3)
+        if (highest < threshold / QuietDivisor)
         {
             KeepBaseline();
         }
@@ -111,14 +122,16 @@ internal sealed class ScoreCusums(int count, int uneven)
     /// <summary>Takes a vector of scores, from the k-th on.</summary>
     private void Update(int k, Vector<double> score, Vector<double> weight)
     {
-        Vector<double> known = At(_weights, k), variance = At(_variance, k), error = score - At(_mean, k);
+        var known = At(_weights, k);
+        var variance = At(_variance, k);
+        var error = score - At(_mean, k);
         var deviation = Vector.SquareRoot(Vector.MaxNative(Vector<double>.One, variance));
         var z = error / deviation * Vector.SquareRoot(weight * known / (weight + known));
         z = Vector.ClampNative(z, new Vector<double>(-Bound), new Vector<double>(Bound));
         _up.Update(k, z, score);
         _down.Update(k, -z, score);
 
-        // From successive differences, which a lasting shift enters only once.
+        // The variance is estimated from successive differences, which a lasting shift enters only once.
         var step = score - At(_previous, k);
         var seen = Vector.MinNative(step * step / 2, Bound * Bound * deviation * deviation);
         seen = Vector.ConditionalSelect(Vector.Equals(known, Vector<double>.Zero), variance, seen);

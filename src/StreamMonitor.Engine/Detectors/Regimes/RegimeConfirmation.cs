@@ -15,7 +15,8 @@ internal sealed class RegimeConfirmation(ModelSet set, StateClasses classes)
     private int _filled;
     private long _frameStart;
 
-    // The takeover that started the frame being filled, and the one that started the run of equal answers. No threshold means none.
+    // A run is a series of frames with the same answer. These are the takeovers that started the present frame and the present run;
+    // the default value stands for none.
     private Takeover _frameProposal;
     private Takeover _runProposal;
     private int _runAnswer;
@@ -27,16 +28,19 @@ internal sealed class RegimeConfirmation(ModelSet set, StateClasses classes)
     /// </summary>
     public (Takeover Takeover, double? Probability)? Step(double x, long time, Takeover? proposal)
     {
-        // A second takeover does not start the frame again, or a CUSUM that cannot make up its mind would stop all judging.
-        if (proposal is { } fresh)
+        if (proposal is { } takeover)
         {
-            _filled = _frameProposal.Threshold == 0 ? 0 : _filled;
-            _frameProposal = _frameProposal.Threshold == 0 ? fresh : fresh with { Onset = _frameProposal.Onset };
+            Propose(takeover);
         }
 
-        _frameStart = _filled == 0 ? time : _frameStart;
-        _frame[_filled++] = x;
-        return _filled == _frame.Length ? Judge() : null;
+        if (_filled == 0)
+        {
+            _frameStart = time;
+        }
+
+        _frame[_filled] = x;
+        _filled++;
+        return _filled == _frame.Length ? JudgeFrame() : null;
     }
 
     /// <summary>No frame spans a gap.</summary>
@@ -64,10 +68,29 @@ internal sealed class RegimeConfirmation(ModelSet set, StateClasses classes)
         takeover = new Takeover(model, onset, statistic, threshold);
     }
 
-    private (Takeover, double?)? Judge()
+    private static bool Exists(Takeover takeover) => takeover.Threshold != 0;
+
+    /// <summary>A second takeover does not start the frame again, or a CUSUM that cannot make up its mind would stop all judging.</summary>
+    private void Propose(Takeover takeover)
     {
-        var (proposal, fit) = (_frameProposal, new StretchFit(_frame));
-        (_filled, _frameProposal) = (0, default);
+        if (Exists(_frameProposal))
+        {
+            _frameProposal = takeover with { Onset = _frameProposal.Onset };
+        }
+        else
+        {
+            _frameProposal = takeover;
+            _filled = 0;
+        }
+    }
+
+    private (Takeover, double?)? JudgeFrame()
+    {
+        var proposal = _frameProposal;
+        _frameProposal = default;
+        _filled = 0;
+
+        var fit = new StretchFit(_frame);
         if (fit.IsFlat || classes.OfFrame.Judge(classes.Score(fit, set.Models)) is not { } opinion || opinion.Answer() is not { } answer)
         {
             _runLength = 0;
@@ -76,19 +99,32 @@ internal sealed class RegimeConfirmation(ModelSet set, StateClasses classes)
 
         if (_runLength == 0 || answer != _runAnswer)
         {
-            (_runAnswer, _runLength, _runStart, _runProposal) = (answer, 0, _frameStart, default);
+            StartRun(answer);
         }
 
-        if (_runProposal.Threshold == 0 && (proposal.Model == answer || opinion.IsUnknown))
+        if (!Exists(_runProposal) && (proposal.Model == answer || opinion.IsUnknown))
         {
             _runProposal = proposal;
         }
 
         // With no takeover to mark the change, the first frame may straddle it, and does not count.
-        bool proposed = _runProposal.Threshold > 0;
-        int needed = classes.Confirmation + (proposed ? 0 : 1);
+        bool isProposed = Exists(_runProposal);
+        int needed = isProposed ? classes.Confirmation : classes.Confirmation + 1;
         _runLength = Math.Min(_runLength + 1, needed);
-        var takeover = proposed ? _runProposal with { Model = answer } : new Takeover(answer, _runStart, _runLength, needed);
-        return _runLength == needed ? (takeover, opinion.IsUnknown ? null : opinion.Probability) : null;
+        if (_runLength < needed)
+        {
+            return null;
+        }
+
+        var takeover = isProposed ? _runProposal with { Model = answer } : new Takeover(answer, _runStart, _runLength, needed);
+        return (takeover, opinion.IsUnknown ? null : opinion.Probability);
+    }
+
+    private void StartRun(int answer)
+    {
+        _runAnswer = answer;
+        _runLength = 0;
+        _runStart = _frameStart;
+        _runProposal = default;
     }
 }

@@ -1,6 +1,7 @@
 using StreamMonitor.Engine.Alarms;
 using StreamMonitor.Engine.Classes;
 using StreamMonitor.Engine.Models;
+using StreamMonitor.Engine.Snapshots;
 using StreamMonitor.TimeSeries;
 using StreamMonitor.TimeSeries.Filters;
 using StreamMonitor.TimeSeries.Forecasting;
@@ -9,94 +10,74 @@ using StreamMonitor.Waveforms;
 
 namespace StreamMonitor.Engine.Detectors.Regimes;
 
-/// <summary>Keeps an alarm open for as long as a model other than the first, the normal state, is in force.</summary>
-internal sealed class RegimeDetector
+/// <summary>
+/// Keeps an alarm open for as long as a model other than the first, the normal state, is in force. It hears the screened samples,
+/// because the models describe the unfiltered stream.
+/// </summary>
+internal sealed class RegimeDetector : IDetector
 {
-    // The bound for a million samples: slow streams would otherwise get thresholds that a few odd values cross.
+    /// <summary>The bound for a million samples. Slow streams would otherwise get thresholds that a few odd values cross.</summary>
     public const double LeastThreshold = 13.8;
 
+    private const int NormalState = 0;
+
+    // The evidence that the dashboard shows fades over this many samples.
     private const double EvidenceSamples = 500;
 
+    private readonly RegimeSettings _settings;
     private readonly ModelSet _set;
-    private readonly List<Alarm> _changes;
+    private readonly double _sampleRate;
+    private readonly double _threshold;
     private readonly AlarmSlot _slot;
     private readonly RegimeCusum _cusum;
     private readonly RegimeConfirmation? _confirmation;
     private readonly Resampler? _resampler;
     private readonly TransformFilter? _transform;
-    private readonly double _sampleRate;
 
-    // Only to be shown, so no part of a snapshot.
+    // These two are only shown, so they are no part of a snapshot.
+    private readonly CusumTrace _trace = new(CusumTrace.SampleStride);
     private readonly double[] _recentEvidence;
+
+    // The index of the model in force. The one after the last stands for "unknown".
     private int _state;
 
-    public RegimeDetector(string stream, double sampleRate, ModelSet set, double? threshold, List<Alarm> changes)
+    private RegimeDetector(string stream, double sampleRate, RegimeSettings settings)
     {
-        _set = set;
-        _changes = changes;
+        _settings = settings;
+        _set = settings.Set;
         _sampleRate = sampleRate;
         _slot = new AlarmSlot(stream, AlarmKind.Regime);
-        double step = new RateConversion(sampleRate, set.SampleRate).Step;
+
+        double step = new RateConversion(sampleRate, _set.SampleRate).Step;
         _resampler = step == 1 ? null : new Resampler(step);
-        _transform = set.NewTransformFilter();
-        _confirmation = set.States is { } states ? new RegimeConfirmation(set, states) : null;
-
-        double tests = sampleRate / step * Math.Max(1, set.Models.Count - 1);
-        double usual = Math.Max(set.States?.Threshold ?? LeastThreshold, AlarmBudget.TheoreticalThreshold(tests, alarmsPerDay: 1));
-        Threshold = threshold ?? usual;
-        _cusum = new RegimeCusum(set.Models, Threshold);
-        _recentEvidence = new double[set.Models.Count];
+        _transform = _set.NewTransformFilter();
+        _confirmation = _set.States is { } states ? new RegimeConfirmation(_set, states) : null;
+        _threshold = settings.Threshold ?? UsualThreshold(_set, sampleRate / step);
+        _cusum = new RegimeCusum(_set.Models, _threshold);
+        _recentEvidence = new double[_set.Models.Count];
     }
 
-    public CusumTrace Trace { get; } = new(CusumTrace.SampleStride);
+    public Section Section => _settings.Section;
 
-    public double Threshold { get; }
+    private string Reigning => _set.NameOf(_state);
 
-    public string Reigning => _set.NameOf(_state);
+    public static IDetector? Create(DetectorContext context) =>
+        RegimeSettings.Of(context) is { } settings ? new RegimeDetector(context.Stream, context.SampleRate, settings) : null;
 
-    /// <summary>The models whose filters have diverged, and how often.</summary>
-    public Dictionary<string, long> Restarts() => Enumerable.Range(0, _set.Names.Count)
-        .Where(k => _cusum.Models.Restarts(k) > 0)
-        .ToDictionary(_set.NameOf, _cusum.Models.Restarts);
-
-    /// <summary>Each model's log-likelihood over the last few hundred samples, less the best one's.</summary>
-    public IEnumerable<(string Model, double Evidence)> Evidence() =>
-        _set.Names.Zip(_recentEvidence, (name, evidence) => (name, evidence - _recentEvidence.Max()));
-
-    public void Step(long time, double x)
+    public void Hear(in SignalBlock block, AlarmChanges changes)
     {
-        if (_resampler is not null && !_resampler.Step(x, out x))
+        var times = block.Screened.Times;
+        var samples = block.Screened.Channel(0);
+        for (int i = 0; i < samples.Length; i++)
         {
-            return;
-        }
-
-        if (_transform is not null && double.IsNaN(x = _transform.Apply(x)))
-        {
-            _cusum.Models.Break();
-            return;
-        }
-
-        long sampled = _resampler is null ? time : time - (long)(_resampler.Delay / _sampleRate * DataTime.Second);
-        var proposal = _cusum.Step(x, sampled);
-        Trace.Add(sampled, _cusum.Lead);
-        for (int k = 0; k < _recentEvidence.Length; k++)
-        {
-            _recentEvidence[k] = (_recentEvidence[k] * (1 - (1 / EvidenceSamples))) + _cusum.Models.Evidence[k];
-        }
-
-        if (proposal is not null)
-        {
-            Trace.Keep();
-        }
-
-        var change = _confirmation is not null ? _confirmation.Step(x, sampled, proposal) : proposal is { } sure ? (sure, null) : null;
-        if (change is var (takeover, probability) && takeover.Model != _state)
-        {
-            Announce(time, takeover, probability);
+            if (TryPrepare(samples[i], out double x))
+            {
+                Step(times[i], x, changes);
+            }
         }
     }
 
-    public void Break()
+    public void Break(AlarmChanges changes)
     {
         _resampler?.Reset();
         _transform?.Break();
@@ -104,14 +85,22 @@ internal sealed class RegimeDetector
         _confirmation?.Break();
     }
 
-    /// <summary>Clears the open alarm, if there is one.</summary>
-    public void Clear(long time, string reason)
+    public void Close(long time, string reason, AlarmChanges changes)
     {
         if (_slot.IsOpen)
         {
-            _changes.Add(_slot.Clear(time, 0, reason) with { Model = Reigning });
+            changes.Add(_slot.Clear(time, statistic: 0, reason) with { Model = Reigning });
         }
     }
+
+    public DetectorView View() => new(AlarmKind.Regime)
+    {
+        Trace = _trace,
+        Threshold = _threshold,
+        Reigning = Reigning,
+        ModelEvidence = RecentEvidence,
+        ModelRestarts = Restarts,
+    };
 
     public void Transfer(StateArchive archive)
     {
@@ -123,25 +112,110 @@ internal sealed class RegimeDetector
         archive.Count(ref _state, _cusum.Unknown);
     }
 
-    private void Announce(long time, Takeover takeover, double? probability)
+    private static double UsualThreshold(ModelSet set, double modelRate)
     {
-        (string before, string name) = (Reigning, _set.NameOf(takeover.Model));
-        _state = takeover.Model;
-        if (_slot.IsOpen)
+        double testsPerSecond = modelRate * Math.Max(1, set.Models.Count - 1);
+        double least = set.States?.Threshold ?? LeastThreshold;
+        return Math.Max(least, AlarmBudget.TheoreticalThreshold(testsPerSecond, alarmsPerDay: 1));
+    }
+
+    /// <summary>Resamples and transforms a sample as the set asks, and says whether it yields a value for the models.</summary>
+    private bool TryPrepare(double sample, out double x)
+    {
+        x = sample;
+        if (_resampler is not null && !_resampler.Step(sample, out x))
         {
-            string summary = _state == 0
-                ? $"The normal state, '{name}', is back after {_slot.Age(takeover.Onset)} of '{before}'."
-                : $"'{before}' has given way to '{name}' after {_slot.Age(takeover.Onset)}.";
-            _changes.Add(_slot.Clear(time, takeover.Statistic, summary) with { Model = before, Successor = name });
+            return false;
         }
 
-        if (_state != 0)
+        if (_transform is null)
+        {
+            return true;
+        }
+
+        // A transform has no value while its differences fill up, or for the logarithm of a sample that is not positive.
+        x = _transform.Apply(x);
+        if (double.IsNaN(x))
+        {
+            _cusum.Models.Break();
+            return false;
+        }
+
+        return true;
+    }
+
+    private void Step(long time, double x, AlarmChanges changes)
+    {
+        // A resampled value belongs to a time before that of the sample which completed it.
+        long sampled = _resampler is null ? time : time - (long)(_resampler.Delay / _sampleRate * DataTime.Second);
+        var proposal = _cusum.Step(x, sampled);
+        Show(sampled, isTakeover: proposal is not null);
+
+        if (_confirmation is null)
+        {
+            if (proposal is { } takeover)
+            {
+                Enter(time, takeover, probability: null, changes);
+            }
+        }
+        else if (_confirmation.Step(x, sampled, proposal) is { } confirmed)
+        {
+            Enter(time, confirmed.Takeover, confirmed.Probability, changes);
+        }
+    }
+
+    private void Show(long time, bool isTakeover)
+    {
+        _trace.Add(time, _cusum.Lead);
+        for (int k = 0; k < _recentEvidence.Length; k++)
+        {
+            _recentEvidence[k] = (_recentEvidence[k] * (1 - (1 / EvidenceSamples))) + _cusum.Models.Evidence[k];
+        }
+
+        if (isTakeover)
+        {
+            _trace.Keep();
+        }
+    }
+
+    /// <summary>Puts a model in force, unless it already is: clears the alarm of the one before, and raises its own.</summary>
+    private void Enter(long time, Takeover takeover, double? probability, AlarmChanges changes)
+    {
+        if (takeover.Model == _state)
+        {
+            return;
+        }
+
+        string before = Reigning;
+        _state = takeover.Model;
+        string name = Reigning;
+        if (_slot.IsOpen)
+        {
+            string summary = _state == NormalState
+                ? $"The normal state, '{name}', is back after {_slot.Age(takeover.Onset)} of '{before}'."
+                : $"'{before}' has given way to '{name}' after {_slot.Age(takeover.Onset)}.";
+            changes.Add(_slot.Clear(time, takeover.Statistic, summary) with { Model = before, Successor = name });
+        }
+
+        if (_state != NormalState)
         {
             string summary = _state == _cusum.Unknown
                 ? $"No model of the set explains the stream any more; it was in '{before}'."
                 : $"Model '{name}' has taken over from '{before}'.";
             var raised = _slot.Raise(takeover.Onset, time, takeover.Statistic, takeover.Threshold, summary);
-            _changes.Add(raised with { Model = name, Probability = probability });
+            changes.Add(raised with { Model = name, Probability = probability });
         }
+    }
+
+    private List<(string Model, double Evidence)> RecentEvidence()
+    {
+        double best = _recentEvidence.Max();
+        return [.. _set.Names.Zip(_recentEvidence, (name, evidence) => (name, evidence - best))];
+    }
+
+    private Dictionary<string, long> Restarts()
+    {
+        var diverged = Enumerable.Range(0, _set.Names.Count).Where(k => _cusum.Models.Restarts(k) > 0);
+        return diverged.ToDictionary(_set.NameOf, _cusum.Models.Restarts);
     }
 }

@@ -113,14 +113,15 @@ public sealed class LiveVerdictTests
     }
 
     [Fact]
-    public void UseModels_InTheMiddleOfAStream_ClosesTheOldRegimeAndKeepsTheBackground()
+    public void Under_AnotherSetInTheMiddleOfAStream_ClosesTheOldRegimeAndKeepsTheBackground()
     {
         var processor = new StreamProcessor(Feed.Stream, new MonitorProfile { Models = StateSet });
         var packets = ((double[])[.. Quiet, .. Draw(High, 2000, 1).Select(x => 40 * x)]).Packets();
         Assert.Single(packets[..29].SelectMany(processor.Take).Raised(AlarmKind.Regime));
-        Assert.Equal(AlarmState.Cleared, Assert.Single(processor.UseModels(EventSet)).State);
+        var (next, closed) = processor.Under(new MonitorProfile { Models = EventSet });
+        Assert.Equal(AlarmState.Cleared, Assert.Single(closed).State);
 
-        var changes = processor.Run(packets[29..]);
+        var changes = next.Run(packets[29..]);
         Assert.Single(changes.Raised(AlarmKind.Event));
         Assert.NotNull(changes[^1].Leading);
     }

@@ -1,0 +1,24 @@
+using StreamMonitor.Engine.Alarms;
+using StreamMonitor.Engine.Models;
+using StreamMonitor.Engine.Snapshots;
+
+namespace StreamMonitor.Engine.Detectors.Regimes;
+
+/// <summary>The settings of the <see cref="RegimeDetector"/>.</summary>
+/// <param name="Set">The competing models of steady states. The first is the normal one.</param>
+/// <param name="Threshold">The CUSUM's threshold. Null sets it so that a true model raises under one false alarm a day.</param>
+internal sealed record RegimeSettings(ModelSet Set, double? Threshold)
+{
+    public Section Section => new("regimes", Version: 1, $"Models={Convert.ToHexString(Set.Fingerprint)}");
+
+    /// <summary>Null unless the profile has regime alarms, and a set of steady states that suits the stream.</summary>
+    public static RegimeSettings? Of(DetectorContext context)
+    {
+        if (!context.Profile.Kinds.Contains(AlarmKind.Regime) || context.Models is not { Events: null } set)
+        {
+            return null;
+        }
+
+        return new RegimeSettings(set, context.Profile.RegimeThreshold);
+    }
+}
