@@ -99,8 +99,7 @@ internal sealed partial class Checkpoints(WorkerPool workers, Ledger ledger, Tim
             stream.BlockSeconds = (double)stored.Block / DataTime.Second;
             long count = isSentAgain ? sent.GetValueOrDefault(stored.Id) : stored.Heard;
             stream.Progress.Restore(count, stream.Processor is null ? count : stored.Heard, stored.Horizon);
-            stream.Records.Recall(
-                open.Remove(stored.Id, out var alarms) ? alarms : [], stream.Processor is null ? [] : stored.Alarms.Split(' '));
+            stream.Records.Recall(open.Remove(stored.Id, out var alarms) ? alarms : [], StillFollowed(stored, stream.Processor));
             stream.Worker.Adopt(stream);
             ledger.Write(owner == link.Name ? [] : [Statement.MoveStream(owner, stored.Id, link.Name)]);
         }
@@ -108,11 +107,30 @@ internal sealed partial class Checkpoints(WorkerPool workers, Ledger ledger, Tim
         ledger.Write(owner == link.Name ? [] : [Statement.Position(position! with { Source = link.Name })]);
     }
 
+    /// <summary>
+    /// The ids of the alarms that were open at a snapshot, without those of a detector that has started afresh or been turned off since.
+    /// </summary>
+    private static string[] StillFollowed(StoredStream stored, StreamProcessor? processor)
+    {
+        if (processor is null || stored.Alarms.Length == 0)
+        {
+            return [];
+        }
+
+        return [.. stored.Alarms.Split(' ').Intersect(processor.FollowedAlarms())];
+    }
+
     private StreamProcessor? Restore(StoredStream stored, MonitorProfile profile)
     {
         try
         {
-            return StreamProcessor.Restore(stored.Id, profile, stored.Snapshot);
+            var processor = StreamProcessor.Restore(stored.Id, profile, stored.Snapshot);
+            if (processor.Restarts.Count > 0)
+            {
+                LogRestarts(DisplayText.Escape(stored.Id), string.Join("; ", processor.Restarts));
+            }
+
+            return processor;
         }
         catch (InvalidDataException error)
         {
@@ -123,4 +141,7 @@ internal sealed partial class Checkpoints(WorkerPool workers, Ledger ledger, Tim
 
     [LoggerMessage(LogLevel.Warning, "{Cause} The stream starts afresh")]
     private partial void LogAfresh(string cause);
+
+    [LoggerMessage(LogLevel.Warning, "{Stream}: {Restarts}. The rest goes on from the snapshot")]
+    private partial void LogRestarts(string stream, string restarts);
 }
