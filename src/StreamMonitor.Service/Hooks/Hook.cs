@@ -1,4 +1,5 @@
 using StreamMonitor.Engine.Alarms;
+using StreamMonitor.Service.Connections;
 using StreamMonitor.Service.Settings;
 
 namespace StreamMonitor.Service.Hooks;
@@ -14,7 +15,7 @@ internal abstract class Hook(SettingsSection section) : IDisposable
     public string Name { get; } = section.Name;
 
     public AlarmFilter Filter { get; } = new(
-        section.Kinds(Enum.GetValues<AlarmKind>()) ?? [],
+        section.Choices("Kinds", Enum.GetValues<AlarmKind>(), kind => kind.Name()) ?? [],
         section.List("Streams") ?? [],
         section.List("Models") ?? [],
         section.Number("LeastProbability", 0, 1));

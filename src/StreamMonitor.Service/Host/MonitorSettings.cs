@@ -31,7 +31,8 @@ internal sealed class MonitorSettings
         Hooks = [.. monitor.Children("Hooks").Select(HookKinds.Read).OfType<Hook>()];
         Networks = monitor.Children(nameof(Networks)) is [_, ..] networks ? [.. networks.Select(ReadNetwork)] : [NetworkRule.Usual];
         Database = Database.Read(monitor);
-        CheckpointInterval = monitor.Seconds("CheckpointSeconds", 0.01, 3600) ?? TimeSpan.FromMinutes(monitor.IsInCluster ? 1 : 5);
+        bool isCluster = monitor.HasValuesAt("Monitor:Cluster");
+        CheckpointInterval = monitor.Seconds("CheckpointSeconds", 0.01, 3600) ?? TimeSpan.FromMinutes(isCluster ? 1 : 5);
         Retention = new Retention(monitor.Section(nameof(Retention)), isInMemory: !Database.IsDurable);
         Cluster = monitor.Section(nameof(Cluster)) is { IsEmpty: false } cluster ? new ClusterSettings(cluster) : null;
         if (Cluster is not null && !Database.IsServer)

@@ -1,3 +1,4 @@
+using StreamMonitor.Engine.Alarms;
 using StreamMonitor.Engine.Models;
 using StreamMonitor.Engine.Profiles;
 using StreamMonitor.Service.Settings;
@@ -38,7 +39,7 @@ internal static class ProfileSettings
         {
             AlarmsPerDay = section.Number(nameof(MonitorProfile.AlarmsPerDay)) ?? Defaults.AlarmsPerDay,
             Models = ReadModels(section),
-            Kinds = section.Kinds(Defaults.Kinds) ?? Defaults.Kinds,
+            Kinds = section.Choices("Kinds", Defaults.Kinds, kind => kind.Name()) ?? Defaults.Kinds,
             HighPassHz = section.Number(nameof(MonitorProfile.HighPassHz)),
             Decimation = section.Integer(nameof(MonitorProfile.Decimation)) ?? Defaults.Decimation,
             MaxLag = section.Integer(nameof(MonitorProfile.MaxLag)) ?? Defaults.MaxLag,

@@ -25,10 +25,10 @@ internal sealed class SettingsSection(SettingsLayers layers, string path, List<s
     /// <summary>Whether the files that a source names must be there.</summary>
     public bool IsForDaemon => layers.IsForDaemon;
 
-    /// <summary>Whether the settings are a cluster's.</summary>
-    public bool IsInCluster => !new SettingsSection(layers, "Monitor:Cluster", problems).IsEmpty;
-
     public bool IsEmpty => _section.AsEnumerable().All(entry => string.IsNullOrEmpty(entry.Value));
+
+    /// <summary>Whether anything is set in another section, which is named by its whole path.</summary>
+    public bool HasValuesAt(string fullPath) => !new SettingsSection(layers, fullPath, problems).IsEmpty;
 
     public void Problem(string key, string cause) => problems.Add(DisplayText.Escape($"{layers.Origin(Full(key))}, {Full(key)}: {cause}"));
 

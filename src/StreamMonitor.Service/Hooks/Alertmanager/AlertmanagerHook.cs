@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using System.Net.Http.Json;
 using System.Text.Json.Nodes;
 using StreamMonitor.Engine.Alarms;
+using StreamMonitor.Service.Connections;
 using StreamMonitor.Service.Settings;
 using StreamMonitor.Waveforms;
 

@@ -1,6 +1,7 @@
 using MailKit.Net.Smtp;
 using MailKit.Security;
 using MimeKit;
+using StreamMonitor.Service.Connections;
 using StreamMonitor.Service.Settings;
 
 namespace StreamMonitor.Service.Hooks.Email;

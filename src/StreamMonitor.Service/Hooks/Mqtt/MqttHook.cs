@@ -1,5 +1,6 @@
 using MQTTnet;
 using MQTTnet.Protocol;
+using StreamMonitor.Service.Connections;
 using StreamMonitor.Service.Settings;
 
 namespace StreamMonitor.Service.Hooks.Mqtt;

@@ -3,6 +3,7 @@ using System.Security.Cryptography;
 using System.Text;
 using System.Text.Json.Nodes;
 using StreamMonitor.Engine.Alarms;
+using StreamMonitor.Service.Connections;
 using StreamMonitor.Service.Settings;
 
 namespace StreamMonitor.Service.Hooks.Webhook;

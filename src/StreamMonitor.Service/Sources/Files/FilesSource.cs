@@ -57,7 +57,7 @@ internal sealed class FilesSource : Source
             section.Problem("Encoding", $"{DisplayText.Quote(name)} is not an encoding such as cp1251 or gbk");
         }
 
-        return new ReadOptions(_ => { }, section.SampleRate(), "the source's SampleRate")
+        return new ReadOptions(_ => { }, SourceSettings.ReadSampleRate(section), "the source's SampleRate")
         {
             Columns = section.List("Column") ?? [],
             DateOrder = section.Choice<DateOrder>("DateOrder"),

@@ -9,7 +9,7 @@ namespace StreamMonitor.Service.Sources.Mqtt;
 internal sealed partial class MqttPayloads(SettingsSection section)
 {
     private readonly string _template = section.Text("Stream") ?? "{topic}";
-    private readonly StreamGrids _grids = new(section.SampleRate());
+    private readonly StreamGrids _grids = new(SourceSettings.ReadSampleRate(section));
     private readonly JsonPaths _paths =
         new(section.Text("ValueField"), section.Text("TimeField"), section.Text("StreamField"), section.Text("RateField"));
 

@@ -1,4 +1,3 @@
-using StreamMonitor.Service.Sources.Fdsn;
 using StreamMonitor.Waveforms;
 
 namespace StreamMonitor.Service.Sources.SeedLink;

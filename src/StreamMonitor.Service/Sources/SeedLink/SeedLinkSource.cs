@@ -1,4 +1,5 @@
 using System.Net.Sockets;
+using StreamMonitor.Service.Connections;
 using StreamMonitor.Service.Settings;
 
 namespace StreamMonitor.Service.Sources.SeedLink;

@@ -24,7 +24,7 @@ internal sealed class ShakeSource : Source
         _address = new IPEndPoint(bind ?? IPAddress.Any, section.Integer("Port", 0, 65_535) ?? 8888);
         _reconnection = new Reconnection(section);
         _station = section.Text("Station");
-        _sampleRate = section.SampleRate();
+        _sampleRate = SourceSettings.ReadSampleRate(section);
     }
 
     public override string IfNoData => "this machine and port must be among the Shake's datacast targets";

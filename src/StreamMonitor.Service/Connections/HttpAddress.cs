@@ -2,7 +2,7 @@ using System.Net;
 using System.Net.Http.Headers;
 using System.Text;
 
-namespace StreamMonitor.Service.Settings;
+namespace StreamMonitor.Service.Connections;
 
 /// <summary>Clients for addresses from the settings.</summary>
 internal static class HttpAddress

@@ -1,9 +1,9 @@
 using System.Net;
-using StreamMonitor.Service.Settings;
+using StreamMonitor.Service.Connections;
 using StreamMonitor.Waveforms;
 using StreamMonitor.Waveforms.Packets;
 
-namespace StreamMonitor.Service.Sources.Fdsn;
+namespace StreamMonitor.Service.Sources;
 
 /// <summary>A client of an FDSN dataselect service.</summary>
 internal sealed class Dataselect(Uri url, TimeSpan timeout, TimeProvider clock) : IDisposable

@@ -2,8 +2,9 @@ using System.Net.Security;
 using System.Net.Sockets;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
+using StreamMonitor.Service.Settings;
 
-namespace StreamMonitor.Service.Settings;
+namespace StreamMonitor.Service.Connections;
 
 /// <summary>The keys <c>Address</c>, <c>Tls</c> and <c>CaFile</c> of a source or a hook.</summary>
 internal sealed class ServerAddress
