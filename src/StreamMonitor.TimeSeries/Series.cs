@@ -1,5 +1,4 @@
 using System.Numerics.Tensors;
-using StreamMonitor.TimeSeries.Cumulants;
 
 namespace StreamMonitor.TimeSeries;
 
@@ -32,11 +31,22 @@ internal static class Series
         return fault is null ? max - min : throw new UnsuitableSeriesException(fault);
     }
 
+    /// <summary>Writes x − mean and returns the mean. The second pass recovers what a huge offset costs the first.</summary>
+    public static double Centre(ReadOnlySpan<double> series, Span<double> centred)
+    {
+        centred = centred[..series.Length];
+        double mean = VectorSums.Sum(series) / series.Length;
+        TensorPrimitives.Subtract(series, mean, centred);
+        double remainder = VectorSums.Sum(centred) / series.Length;
+        TensorPrimitives.Subtract(centred, remainder, centred);
+        return mean + remainder;
+    }
+
     /// <summary>x − mean.</summary>
     public static double[] Centred(ReadOnlySpan<double> series)
     {
         double[] y = GC.AllocateUninitializedArray<double>(series.Length);
-        CumulantEstimate.Centre(series, y);
+        Centre(series, y);
         return y;
     }
 
@@ -65,7 +75,7 @@ internal static class Series
     /// </summary>
     public static double LongRunVariance(Span<double> d, int length, bool circular)
     {
-        CumulantEstimate.Centre(d, d);
+        Centre(d, d);
         int n = d.Length;
         double moving = circular ? VectorSums.Sum(d[^length..]) : 0;
         double squares = 0;

@@ -97,7 +97,7 @@ internal sealed class StretchFit
                 products[t - TermLags.Largest] = (x[t - term.X] - _mean) * e[t - term.E] / _variance;
             }
 
-            CumulantEstimate.Centre(products, products);
+            Series.Centre(products, products);
             double scale = Math.Sqrt(VectorSums.Dot(products, products) * VectorSums.Dot(e, e));
             return scale > 0 ? VectorSums.Dot(products, e.AsSpan(TermLags.Largest)) / scale : 0;
         });

@@ -1,5 +1,4 @@
 using System.Buffers;
-using System.Numerics.Tensors;
 
 namespace StreamMonitor.TimeSeries.Cumulants;
 
@@ -39,7 +38,7 @@ public sealed class CumulantEstimate
     {
         var sums = new LagSums(maxLag);
         double[] y = series.Length <= LongestPooled ? ArrayPool<double>.Shared.Rent(series.Length) : new double[series.Length];
-        double mean = Centre(series, y);
+        double mean = Series.Centre(series, y);
         sums.Add(y.AsSpan(0, double.IsFinite(mean) ? series.Length : 0));
         ArrayPool<double>.Shared.Return(series.Length <= LongestPooled ? y : []);
         return double.IsFinite(mean)
@@ -62,16 +61,5 @@ public sealed class CumulantEstimate
         int between = lag1 + lag2 - earliest - latest;
         ArgumentOutOfRangeException.ThrowIfGreaterThan((long)latest - earliest, MaxLag, "the span of the lags");
         return _sums.Third[LagSums.Index(between - earliest, latest - earliest)] / Count;
-    }
-
-    /// <summary>Writes x − mean and returns the mean. The second pass recovers what a huge offset costs the first.</summary>
-    internal static double Centre(ReadOnlySpan<double> series, Span<double> centred)
-    {
-        centred = centred[..series.Length];
-        double mean = VectorSums.Sum(series) / series.Length;
-        TensorPrimitives.Subtract(series, mean, centred);
-        double remainder = VectorSums.Sum(centred) / series.Length;
-        TensorPrimitives.Subtract(centred, remainder, centred);
-        return mean + remainder;
     }
 }

@@ -78,7 +78,7 @@ internal sealed class RollingCumulants
             count += HopAt(age).Length;
         }
 
-        double mean = CumulantEstimate.Centre(buffer.AsSpan(0, count), buffer);
+        double mean = Series.Centre(buffer.AsSpan(0, count), buffer);
         var sums = new LagSums(_maxLag);
         for (int age = 0, start = count, end = count; age < _completed; age++)
         {

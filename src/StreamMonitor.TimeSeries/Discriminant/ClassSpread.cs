@@ -61,7 +61,8 @@ internal sealed record ClassSpread(double[] Mean, double[][] Covariance)
                 column[row] = rows[row][i];
             }
 
-            mean[i] = Cumulants.CumulantEstimate.Centre(column, columns[i] = column);
+            mean[i] = Series.Centre(column, column);
+            columns[i] = column;
         }
 
         return new ClassSpread(mean, Triangle(mean.Length, (i, j) => VectorSums.Dot(columns[i], columns[j]) / Math.Max(1, rows.Count - 1)));

@@ -23,7 +23,7 @@ public sealed class AutoregressionSearch
         Series.Check(fitter.Values, fitter.Conditioning + (2 * (most + 1)));
         _fitter = fitter;
         var y = new double[fitter.Values.Length];
-        _mean = Cumulants.CumulantEstimate.Centre(fitter.Values, y);
+        _mean = Series.Centre(fitter.Values, y);
         _moments = new LagMoments(most);
         _moments.Add(y.AsSpan(fitter.Conditioning - most), kept: 0);
         int[] full = Enumerable.Range(1, most).Select(Lags).MinBy(Criterion)!;

@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
-using StreamMonitor.TimeSeries.Cumulants;
 
 namespace StreamMonitor.TimeSeries.Linearity;
 
@@ -25,7 +24,7 @@ internal sealed class BurgLattice(int capacity)
     public void Start(ReadOnlySpan<double> series)
     {
         (_length, Order) = (series.Length, 0);
-        CumulantEstimate.Centre(series, _forward);
+        Series.Centre(series, _forward);
         _forward.AsSpan(0, _length).CopyTo(_backward);
     }
 

@@ -1,5 +1,4 @@
 using System.Numerics.Tensors;
-using StreamMonitor.TimeSeries.Cumulants;
 
 namespace StreamMonitor.TimeSeries.Linearity;
 
@@ -33,7 +32,7 @@ internal sealed class ResidualScores(int capacity)
     {
         _length = residuals.Length;
         var z = Standardised;
-        CumulantEstimate.Centre(residuals, z);
+        Series.Centre(residuals, z);
         double variance = VectorSums.Dot(z, z) / _length;
         if (_length <= Lags || !(variance > 1e-20 * seriesVariance) || !double.IsNormal(variance))
         {

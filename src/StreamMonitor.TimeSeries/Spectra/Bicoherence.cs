@@ -2,7 +2,6 @@ using System.Numerics;
 using System.Numerics.Tensors;
 using MathNet.Numerics;
 using MathNet.Numerics.IntegralTransforms;
-using StreamMonitor.TimeSeries.Cumulants;
 
 namespace StreamMonitor.TimeSeries.Spectra;
 
@@ -84,7 +83,7 @@ public sealed class Bicoherence
         var x = new Complex[SegmentLength];
         for (int segment = 0; segment < count; segment++)
         {
-            CumulantEstimate.Centre(series.Slice(segment * SegmentLength, SegmentLength), y);
+            Series.Centre(series.Slice(segment * SegmentLength, SegmentLength), y);
             for (int t = 0; t < x.Length; t++)
             {
                 x[t] = taper[t] * y[t];
