@@ -3,8 +3,12 @@ namespace StreamMonitor.Waveforms;
 /// <summary>A stream with look-ahead, so that a format can be recognised and damage stepped over even in a pipe.</summary>
 internal sealed class ByteWindow(Stream source, long position = 0) : ForwardStream
 {
-    // A network source opens a window on every packet.
-    private byte[] _buffer = new byte[source is MemoryStream { Length: <= 512 } ? 1024 : 16 * 1024];
+    // A network source opens a window on every packet, so a packet of the usual size gets a small buffer.
+    private const int PacketBytes = 512;
+    private const int PacketBufferBytes = 2 * PacketBytes;
+    private const int FileBufferBytes = 16 * 1024;
+
+    private byte[] _buffer = new byte[source is MemoryStream { Length: <= PacketBytes } ? PacketBufferBytes : FileBufferBytes];
     private int _start;
     private int _end;
     private bool _exhausted;
@@ -16,7 +20,7 @@ internal sealed class ByteWindow(Stream source, long position = 0) : ForwardStre
     public bool IsLive { get; init; }
 
     /// <summary>Whether the input is known to have ended before its time.</summary>
-    public bool IsCutShort => source is Files.UnpackedStream { HasFailed: true };
+    public bool IsCutShort => source is UnpackedStream { HasFailed: true };
 
     /// <summary>The bytes that can be had without waiting.</summary>
     public ReadOnlySpan<byte> Buffered => _buffer.AsSpan(_start, _end - _start);
@@ -70,7 +74,9 @@ internal sealed class ByteWindow(Stream source, long position = 0) : ForwardStre
             // Twice the need, so that stepping a wide window along does not move the buffer at every step.
             byte[] target = 2 * count > _buffer.Length ? new byte[2 * count] : _buffer;
             _buffer.AsSpan(_start, _end - _start).CopyTo(target);
-            (_buffer, _start, _end) = (target, 0, _end - _start);
+            _buffer = target;
+            _end -= _start;
+            _start = 0;
         }
 
         int missing = count - (_end - _start);

@@ -22,7 +22,7 @@ internal sealed record ReadOptions(Action<InputNotice> Report, double? SampleRat
     public OptionNames Names { get; init; } = OptionNames.Flags;
 
     /// <summary>The encoding with a name such as <c>gbk</c>, <c>cp1251</c> or <c>1251</c>; null if there is none.</summary>
-    public static Encoding? FindEncoding(string name) => Text.TextEncoding.Find(name);
+    public static Encoding? FindEncoding(string name) => TextEncoding.Find(name);
 }
 
 internal enum DateOrder

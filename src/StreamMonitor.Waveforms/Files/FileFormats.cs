@@ -1,7 +1,6 @@
 using System.Buffers;
 using StreamMonitor.Waveforms.MiniSeed;
 using StreamMonitor.Waveforms.Sac;
-using StreamMonitor.Waveforms.Text;
 
 namespace StreamMonitor.Waveforms.Files;
 

@@ -1,6 +1,5 @@
 using System.Diagnostics.CodeAnalysis;
 using StreamMonitor.Waveforms.MiniSeed;
-using StreamMonitor.Waveforms.Text;
 
 namespace StreamMonitor.Waveforms.Files;
 

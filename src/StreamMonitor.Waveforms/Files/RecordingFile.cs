@@ -1,6 +1,5 @@
 using StreamMonitor.Waveforms.MiniSeed;
 using StreamMonitor.Waveforms.Sac;
-using StreamMonitor.Waveforms.Text;
 using StreamMonitor.Waveforms.Wav;
 
 namespace StreamMonitor.Waveforms.Files;

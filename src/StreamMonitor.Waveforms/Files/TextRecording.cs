@@ -1,6 +1,7 @@
 using StreamMonitor.Waveforms.Tables;
+using StreamMonitor.Waveforms.Text;
 
-namespace StreamMonitor.Waveforms.Text;
+namespace StreamMonitor.Waveforms.Files;
 
 /// <summary>
 /// Reads any text format, holding the first lines back until they show which it is. Live text is judged at fixed line counts,
@@ -8,7 +9,10 @@ namespace StreamMonitor.Waveforms.Text;
 /// </summary>
 internal sealed class TextRecording(string stem, ReadOptions options, FileNotices notices)
 {
+    // Live text is first judged after this many lines, and again each time that they have grown by a quarter.
     private const int FewestLines = 16;
+
+    // These bound the lines that are held back. The smaller number of bytes applies once there are ample lines to judge by.
     private const int MostLines = 4096;
     private const int AmpleBytes = 1 << 20;
     private const int MostBytes = 16 << 20;
@@ -20,10 +24,10 @@ internal sealed class TextRecording(string stem, ReadOptions options, FileNotice
     private int _nextLook = FewestLines;
     private bool _hasContent;
 
-    /// <summary>Lines up to this offset are gone over in silence.</summary>
+    /// <summary>Lines up to this offset were read before, so they give no samples and no notices.</summary>
     public long AlreadyRead { get; init; }
 
-    /// <summary>Told the offset up to which every sample has been yielded.</summary>
+    /// <summary>Is called with the offset up to which every sample has been yielded.</summary>
     public Action<long>? Reached { get; init; }
 
     /// <summary>Where the input must stand when <see cref="Blocks"/> is called again.</summary>
@@ -31,7 +35,8 @@ internal sealed class TextRecording(string stem, ReadOptions options, FileNotice
 
     public IEnumerable<SampleBlock> Blocks(ByteWindow input)
     {
-        for (bool more = true; ; more = Step(input))
+        bool more = true;
+        while (true)
         {
             // Everything is handed over before a step that may have to wait.
             bool pause = !more || (input.IsLive && !_lines.HasLine(input));
@@ -54,9 +59,12 @@ internal sealed class TextRecording(string stem, ReadOptions options, FileNotice
             {
                 yield break;
             }
+
+            more = Step(input);
         }
     }
 
+    /// <summary>Reads one line. Returns false at the end of the input.</summary>
     private bool Step(ByteWindow input)
     {
         TextLine? next;
@@ -83,23 +91,30 @@ internal sealed class TextRecording(string stem, ReadOptions options, FileNotice
             return true;
         }
 
+        HoldBack(line, input.IsLive);
+        return true;
+    }
+
+    /// <summary>Keeps a line while the format is unknown, and tries to recognise the format when that is due.</summary>
+    private void HoldBack(TextLine line, bool isLive)
+    {
         _head.Add(line);
-        bool full = _head.Count >= MostLines || line.End >= (_head.Count >= TextFormats.AmpleLines ? AmpleBytes : MostBytes);
+        int byteLimit = _head.Count >= TextFormats.AmpleLines ? AmpleBytes : MostBytes;
+        bool full = _head.Count >= MostLines || line.End >= byteLimit;
         if (!_hasContent && !Dialect.IsBlankOrComment(line.Text))
         {
             _hasContent = true;
             Begin(_formats.Declared(line.Text));
         }
 
-        if (_format is null && (full || (input.IsLive && _head.Count == _nextLook)))
+        if (_format is null && (full || (isLive && _head.Count == _nextLook)))
         {
             _nextLook += Math.Max(4, _nextLook / 4);
             Begin(_formats.Of(_head, lastChance: full, whole: false));
         }
-
-        return true;
     }
 
+    /// <summary>Hands the lines that were held back to the format, if one was recognised.</summary>
     private void Begin(LineFormat? format)
     {
         _format = format;

@@ -1,24 +1,37 @@
 using System.Globalization;
 using System.Text;
 
-namespace StreamMonitor.Waveforms.Text;
+namespace StreamMonitor.Waveforms;
 
 /// <summary>Finds out how text is encoded.</summary>
 internal static class TextEncoding
 {
+    // Text may have one control character in this many, as damage. Binary data has far more.
+    private const int CharactersPerStray = 50;
+
     public static Encoding Western { get; } = CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
 
     public static Encoding? Find(string name)
     {
         name = name.Trim().ToLowerInvariant();
-        name = name switch { "utf8" => "utf-8", "utf16" => "utf-16", "latin-1" => "latin1", "macroman" => "macintosh", _ => name };
+        name = name switch
+        {
+            "utf8" => "utf-8",
+            "utf16" => "utf-16",
+            "latin-1" => "latin1",
+            "macroman" => "macintosh",
+            _ => name,
+        };
         var provider = CodePagesEncodingProvider.Instance;
         try
         {
-            return ushort.TryParse(
-                name.StartsWith("cp", StringComparison.Ordinal) ? name[2..] : name, CultureInfo.InvariantCulture, out var n)
-                ? provider.GetEncoding(n) ?? Encoding.GetEncoding(n)
-                : provider.GetEncoding(name) ?? Encoding.GetEncoding(name);
+            string digits = name.StartsWith("cp", StringComparison.Ordinal) ? name[2..] : name;
+            if (ushort.TryParse(digits, CultureInfo.InvariantCulture, out ushort codePage))
+            {
+                return provider.GetEncoding(codePage) ?? Encoding.GetEncoding(codePage);
+            }
+
+            return provider.GetEncoding(name) ?? Encoding.GetEncoding(name);
         }
         catch (Exception error) when (error is ArgumentException or NotSupportedException)
         {
@@ -41,6 +54,7 @@ internal static class TextEncoding
     public static bool IsText(ReadOnlySpan<byte> bytes, ReadOptions options, int strays = 1)
     {
         string text = (Marked(bytes) ?? options.Encoding ?? Encoding.UTF8).GetString(bytes);
-        return text.Count(c => char.IsControl(c) && !char.IsWhiteSpace(c)) <= strays + (text.Length / 50);
+        int controls = text.Count(c => char.IsControl(c) && !char.IsWhiteSpace(c));
+        return controls <= strays + (text.Length / CharactersPerStray);
     }
 }

@@ -1,6 +1,6 @@
 using System.IO.Compression;
 
-namespace StreamMonitor.Waveforms.Files;
+namespace StreamMonitor.Waveforms;
 
 /// <summary>The content of a gzipped file. A fault is reported and ends the stream, so that what came before it is still used.</summary>
 internal sealed class UnpackedStream : ForwardStream
@@ -13,7 +13,9 @@ internal sealed class UnpackedStream : ForwardStream
 
     public UnpackedStream(Stream source, InputLimits limits, FileNotices notices)
     {
-        (_packed, _limits, _notices) = (new Packed(source), limits, notices);
+        _packed = new Packed(source);
+        _limits = limits;
+        _notices = notices;
         _gzip = new GZipStream(_packed, CompressionMode.Decompress);
     }
 
@@ -32,11 +34,17 @@ internal sealed class UnpackedStream : ForwardStream
             }
 
             // GZipStream takes a cut file for a whole one. A whole one ends with the unpacked size of its last member.
-            return count == 0 && !HasFailed && _packed.HasEnded && _packed.LastWord > _length ? Fail("its gzip data is cut short") : count;
+            if (count == 0 && !HasFailed && _packed.HasEnded && _packed.LastWord > _length)
+            {
+                Fail("its gzip data is cut short");
+            }
+
+            return count;
         }
         catch (InvalidDataException)
         {
-            return Fail($"its gzip data is damaged, which showed after {_length} unpacked bytes");
+            Fail($"its gzip data is damaged, which showed after {_length} unpacked bytes");
+            return 0;
         }
     }
 
@@ -47,13 +55,13 @@ internal sealed class UnpackedStream : ForwardStream
         base.Dispose(disposing);
     }
 
-    private int Fail(string cause)
+    private void Fail(string cause)
     {
         HasFailed = true;
         _notices.Fail(cause);
-        return 0;
     }
 
+    /// <summary>Passes the gzipped bytes on, and keeps the last four of them as a little-endian number.</summary>
     private sealed class Packed(Stream source) : ForwardStream
     {
         public bool HasEnded { get; private set; }
@@ -64,7 +72,7 @@ internal sealed class UnpackedStream : ForwardStream
         {
             int count = source.Read(buffer);
             HasEnded = count == 0;
-            foreach (byte value in buffer[Math.Max(0, count - 4)..count])
+            foreach (byte value in buffer[Math.Max(0, count - sizeof(uint))..count])
             {
                 LastWord = (LastWord >> 8) | ((uint)value << 24);
             }
