@@ -1,56 +1,56 @@
 using System.CommandLine;
 using System.CommandLine.Invocation;
 using System.Data.Common;
-using StreamMonitor.Cli.Commands;
+using StreamMonitor.Cli.Options;
+using StreamMonitor.Cli.Output;
 
 namespace StreamMonitor.Cli;
 
 /// <summary>Parses the arguments, runs the command, and turns a user's mistake into a message and an exit code.</summary>
 internal static class CommandLine
 {
+    private const int Failure = 1;
     private const int BadUsage = 2;
 
-    public static RootCommand Create(Terminal terminal) => new(
-        "Watches seismic and sensor streams, and says when one changed and which model explains it now. Example: streammon run --demo")
+    private const string Description =
+        "Watches seismic and sensor streams, and says when one changed and which model explains it now. Example: streammon run --demo";
+
+    /// <summary>The list of all commands, in the order of the help. Each has its own folder under Commands.</summary>
+    public static RootCommand Create(Terminal terminal) => new(Description)
     {
-        RunCommand.Create(terminal),
-        InitCommand.Create(terminal),
-        CheckCommand.Create(terminal),
-        AlarmsCommand.Create(terminal),
-        SilenceCommand.Create(terminal),
-        CopyStoreCommand.Create(terminal),
-        ReplayCommand.Create(terminal),
-        InspectCommand.Create(terminal),
-        SimulateCommand.Create(terminal),
-        ClassifyCommand.Create(terminal),
-        TrainCommand.Create(terminal),
-        EvaluateCommand.Create(terminal),
-        AnalyzeCommand.Create(terminal),
-        FitCommand.Create(terminal),
-        ForecastCommand.Create(terminal),
+        Commands.Run.RunCommand.Create(terminal),
+        Commands.Init.InitCommand.Create(terminal),
+        Commands.Check.CheckCommand.Create(terminal),
+        Commands.Alarms.AlarmsCommand.Create(terminal),
+        Commands.Silence.SilenceCommand.Create(terminal),
+        Commands.CopyStore.CopyStoreCommand.Create(terminal),
+        Commands.Replay.ReplayCommand.Create(terminal),
+        Commands.Inspect.InspectCommand.Create(terminal),
+        Commands.Simulate.SimulateCommand.Create(terminal),
+        Commands.Classify.ClassifyCommand.Create(terminal),
+        Commands.Train.TrainCommand.Create(terminal),
+        Commands.Evaluate.EvaluateCommand.Create(terminal),
+        Commands.Analyze.AnalyzeCommand.Create(terminal),
+        Commands.Fit.FitCommand.Create(terminal),
+        Commands.Forecast.ForecastCommand.Create(terminal),
     };
 
     public static async Task<int> RunAsync(string[] args, Terminal terminal)
     {
         var root = Create(terminal);
 
-        // A file's name may begin with @.
-        var parsed = root.Parse(args is [] ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        // The parser would take a word that begins with @ for a file of further arguments, but a recording may have such a name.
+        var parser = new ParserConfiguration { ResponseFileTokenReplacer = null };
+        var parsed = root.Parse(args is [] ? ["--help"] : args, parser);
         try
         {
-            if (parsed.Action is ParseErrorAction)
+            int code = await InvokeAsync(parsed, terminal);
+            if (args is [])
             {
-                throw new UsageException(string.Join('\n', parsed.Errors.Select(error => error.Message)));
+                return BadUsage;
             }
 
-            // The daemon's host handles the signals; the other commands simply end.
-            int code = await parsed.InvokeAsync(new InvocationConfiguration
-            {
-                Output = terminal.Output,
-                EnableDefaultExceptionHandler = false,
-                ProcessTerminationTimeout = null,
-            });
-            return args is [] ? BadUsage : terminal.HasFailed ? 1 : code;
+            return terminal.HasFailed ? Failure : code;
         }
         catch (UsageException error)
         {
@@ -62,24 +62,24 @@ internal static class CommandLine
         catch (Exception error) when (error is InvalidDataException or IOException or UnauthorizedAccessException or DbException)
         {
             terminal.Fail(error.Message);
-            return 1;
+            return Failure;
         }
     }
-}
 
-/// <summary>The arguments make no sense.</summary>
-internal sealed class UsageException(string message) : Exception(message)
-{
-    /// <summary>For work that checks the arguments itself, and throws a <see cref="FormatException"/> at a bad one.</summary>
-    public static T IfRefused<T>(Func<T> work)
+    private static Task<int> InvokeAsync(ParseResult parsed, Terminal terminal)
     {
-        try
+        if (parsed.Action is ParseErrorAction)
         {
-            return work();
+            throw new UsageException(string.Join('\n', parsed.Errors.Select(error => error.Message)));
         }
-        catch (FormatException error)
+
+        return parsed.InvokeAsync(new InvocationConfiguration
         {
-            throw new UsageException(error.Message);
-        }
+            Output = terminal.Output,
+            EnableDefaultExceptionHandler = false,
+
+            // The daemon's host handles the signals itself, and the other commands simply end at one.
+            ProcessTerminationTimeout = null,
+        });
     }
 }

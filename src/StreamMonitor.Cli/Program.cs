@@ -1,3 +1,4 @@
 using StreamMonitor.Cli;
+using StreamMonitor.Cli.Output;
 
 return await CommandLine.RunAsync(args, Terminal.FromConsole());

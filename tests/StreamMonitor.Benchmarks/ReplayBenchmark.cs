@@ -1,4 +1,5 @@
 using StreamMonitor.Cli;
+using StreamMonitor.Cli.Output;
 using StreamMonitor.Waveforms;
 
 namespace StreamMonitor.Benchmarks;

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using StreamMonitor.Cli.Output;
 using StreamMonitor.Cli.Reports.Html;
 using StreamMonitor.Engine.Training;
 
@@ -9,11 +10,22 @@ namespace StreamMonitor.Cli.Reports;
 /// <param name="method">How the records were kept from the models, in a sentence.</param>
 internal sealed class EvaluationReport(Evaluation evaluation, string method)
 {
-    private static readonly string[] FigureHeaders = ["", "Model set", "Band energies"];
+    private const string ModelsName = "Model set";
+    private const string BaselineName = "Band energies";
+
+    private static readonly string[] FigureHeaders = ["", ModelsName, BaselineName];
 
     private readonly Performance _models = evaluation.Models;
 
     private string[] ConfusionHeaders => ["Label \\ most probable", .. _models.Answers];
+
+    public static EvaluationReport OfCrossValidation(Evaluation evaluation, TrainingSet training, int folds)
+    {
+        string method = training.HasCutRecords
+            ? $"Cross-validated in {folds} folds on pieces of the same recordings, as there are too few: new recordings may do worse."
+            : $"Cross-validated in {folds} folds of whole groups, with all selection and calibration inside the folds.";
+        return new EvaluationReport(evaluation, method);
+    }
 
     public JsonObject ToJson()
     {
@@ -57,17 +69,16 @@ internal sealed class EvaluationReport(Evaluation evaluation, string method)
             + "below the diagonal, the probabilities claim too much.");
 
         var chance = new Line("", [(0, 0), (1, 1)], LineStyle.Guide);
-        var classes = _models.Classes.Where(name => _models.Count(name) is > 0 and var own && own < _models.Outcomes.Count).ToList();
-        foreach (string name in _models.Classes.Count == 2 ? classes.TakeLast(1) : classes)
+        foreach (string name in ClassesWithACurve())
         {
-            var curves = Sides()
+            var curves = Contenders()
                 .Where(side => side.Figures.Classes.Contains(name))
                 .Select(side => new Line(side.Name, side.Figures.Roc(name)));
             var frame = new PlotFrame(new Axis("Share of the others taken for it", 0, 1), new Axis("Share caught", 0, 1));
             page.Add(new LinePlot($"ROC of '{name}'", frame, [.. curves, chance]));
         }
 
-        var reliability = Sides()
+        var reliability = Contenders()
             .Select(side => new Line(side.Name, [.. side.Figures.Reliability().Select(bin => (bin.Stated, bin.Right))], LineStyle.Marked));
         var axes = new PlotFrame(new Axis("Stated probability", 0, 1), new Axis("Share right", 0, 1));
         page.Add(new LinePlot("Reliability", axes, [.. reliability, chance]));
@@ -81,18 +92,44 @@ internal sealed class EvaluationReport(Evaluation evaluation, string method)
     {
         ["records"] = figures.Outcomes.Count,
         ["balancedAccuracy"] = figures.BalancedAccuracy,
-        ["interval"] = figures.AccuracyInterval() is var (low, high) ? new JsonArray((JsonNode)low, (JsonNode)high) : null,
+        ["interval"] = IntervalJson(figures),
         ["decided"] = figures.Decided,
         ["errorAmongDecided"] = figures.ErrorAmongDecided,
     };
+
+    private static JsonArray IntervalJson(Performance figures)
+    {
+        var (low, high) = figures.AccuracyInterval();
+        return new JsonArray((JsonNode)low, (JsonNode)high);
+    }
+
+    private static string IntervalText(Performance figures)
+    {
+        var (low, high) = figures.AccuracyInterval();
+        return $"{100 * low:F0}-{100 * high:F0}%";
+    }
 
     private static JsonObject Object(IEnumerable<string> keys, Func<string, JsonNode?> value) =>
         new(keys.Select(key => KeyValuePair.Create(key, value(key))));
 
     private static string Percent(double? share) => share is null ? "-" : $"{100 * share:F1}%";
 
-    private IEnumerable<(string Name, Performance Figures)> Sides() =>
-        FigureHeaders[1..].Zip(new[] { _models, evaluation.Baseline }.OfType<Performance>());
+    /// <summary>An ROC curve needs records both of its class and of others. Of two classes, one curve says all.</summary>
+    private IEnumerable<string> ClassesWithACurve()
+    {
+        var classes = _models.Classes.Where(name => _models.Count(name) > 0 && _models.Count(name) < _models.Outcomes.Count);
+        return _models.Classes.Count == 2 ? classes.TakeLast(1) : classes;
+    }
+
+    /// <summary>The model set and, if there is one, the baseline.</summary>
+    private IEnumerable<(string Name, Performance Figures)> Contenders()
+    {
+        yield return (ModelsName, _models);
+        if (evaluation.Baseline is { } baseline)
+        {
+            yield return (BaselineName, baseline);
+        }
+    }
 
     private string[][] FigureRows()
     {
@@ -101,7 +138,7 @@ internal sealed class EvaluationReport(Evaluation evaluation, string method)
         return
         [
             Row("Balanced accuracy", figures => Percent(figures.BalancedAccuracy)),
-            Row("Its 95% interval", figures => figures.AccuracyInterval() is var (low, high) ? $"{100 * low:F0}-{100 * high:F0}%" : ""),
+            Row("Its 95% interval", IntervalText),
             Row("Decided at 95%", figures => Percent(figures.Decided)),
             Row("Wrong among those", figures => Percent(figures.ErrorAmongDecided)),
             ["Unknown", Percent(_models.Unknown), "-"],

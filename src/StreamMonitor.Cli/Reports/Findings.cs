@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using StreamMonitor.Cli.Output;
 using StreamMonitor.Cli.Reports.Html;
 using StreamMonitor.Engine.Analysis;
 using StreamMonitor.Waveforms;

@@ -1,3 +1,5 @@
+using System.Globalization;
+using System.Text.Json.Nodes;
 using StreamMonitor.Cli.Reports.Html;
 using StreamMonitor.Engine.Analysis;
 using StreamMonitor.TimeSeries.Linearity;
@@ -9,22 +11,37 @@ namespace StreamMonitor.Cli.Reports;
 internal static class SeriesUnits
 {
     private const int PlotColumns = 900;
+    private const int SecondsPerDay = 86_400;
+    private const double DaysPerYear = 365.2425;
+
+    // Below this rate in Hz, a sample every quarter of an hour or so, time is counted in days.
+    private const double SlowRate = 1e-3;
+
+    // A calendar series lies on an even grid, which misses the first of the month by a day or two.
+    // This much later, a sample's time is safely inside its own month.
+    private const long IntoTheMonth = 5 * SecondsPerDay * DataTime.Second;
 
     /// <summary>Rounds to significant digits. Unlike the G format, this prints 4300 and not 4.3E+03.</summary>
-    public static double Digits(this double value, int digits) => Commands.OptionKinds.Parse(value.ToString($"G{digits}", null));
+    public static double Digits(this double value, int digits) =>
+        double.Parse(value.ToString($"G{digits}", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
 
     public static string Brief(this double value, int digits) =>
         value.Digits(digits).ToString(Math.Abs(value) < 1e6 ? "G" : $"G{digits}", null);
 
     /// <summary>The unit of time that suits the rate, and how many samples there are in one.</summary>
-    public static (string Name, double Samples) TimeUnit(this RecordedSeries series) =>
-        !series.HasRate ? ("sample", 1)
-        : series.IsCalendar ? ("year", series.SampleRate * 86_400 * 365.2425)
-        : series.SampleRate < 1e-3 ? ("day", series.SampleRate * 86_400)
-        : ("second", series.SampleRate);
+    public static (string Name, double Samples) TimeUnit(this RecordedSeries series) => series switch
+    {
+        { HasRate: false } => ("sample", 1),
+        { IsCalendar: true } => ("year", series.SampleRate * SecondsPerDay * DaysPerYear),
+        { SampleRate: < SlowRate } => ("day", series.SampleRate * SecondsPerDay),
+        _ => ("second", series.SampleRate),
+    };
 
-    public static string FrequencyUnit(this RecordedSeries series) =>
-        series.TimeUnit().Name is not "second" and var unit ? $"cycles per {unit}" : "Hz";
+    public static string FrequencyUnit(this RecordedSeries series)
+    {
+        string unit = series.TimeUnit().Name;
+        return unit == "second" ? "Hz" : $"cycles per {unit}";
+    }
 
     /// <summary>In the <see cref="FrequencyUnit"/>.</summary>
     public static double Frequency(this RecordedSeries series, double omega) => omega / (2 * Math.PI) * series.TimeUnit().Samples;
@@ -32,9 +49,9 @@ internal static class SeriesUnits
     /// <summary>The place of a sample on the <see cref="TimeAxis"/>.</summary>
     public static double Elapsed(this RecordedSeries series, int index) => index / series.TimeUnit().Samples;
 
-    /// <summary>A calendar series lies on an even grid, which misses the first of the month by a day or two.</summary>
+    /// <summary>The time of a sample, or only its year and month in a calendar series.</summary>
     public static string Date(this RecordedSeries series, int index) => series.IsCalendar
-        ? DataTime.Format(series.TimeOf(index) + (5 * 86_400 * DataTime.Second))[..7]
+        ? DataTime.Format(series.TimeOf(index) + IntoTheMonth)[.."yyyy-mm".Length]
         : DataTime.Format(series.TimeOf(index));
 
     /// <summary>NaN if the rate is not known.</summary>
@@ -46,7 +63,7 @@ internal static class SeriesUnits
 
     public static string Describe(this TestOutcome test) => test.PValue < 1e-4 ? "p < 0.0001" : $"p = {test.PValue:G2}";
 
-    public static System.Text.Json.Nodes.JsonObject ToJson(this TestOutcome test) =>
+    public static JsonObject ToJson(this TestOutcome test) =>
         new() { ["statistic"] = Findings.Number(test.Statistic), ["pValue"] = Findings.Number(test.PValue) };
 
     /// <summary>The horizontal axis for the samples from first to last.</summary>
@@ -57,12 +74,16 @@ internal static class SeriesUnits
     public static LinePlot Plot(this RecordedSeries series, string title, double[] values, int first = 0)
     {
         int step = (values.Length + PlotColumns - 1) / PlotColumns;
-        (double X, double Y)[] points =
-        [
-            .. values.Chunk(step).SelectMany((chunk, i) =>
-                ((double[])[chunk.Min(), chunk.Max()]).Distinct().Select(y => (series.Elapsed(first + (i * step)), y))),
-        ];
-        var frame = new PlotFrame(series.TimeAxis(first, first + values.Length - 1), Axis.Around("", points.Select(p => p.Y)), 980, 240);
+        var points = new List<(double X, double Y)>();
+        foreach (var (column, chunk) in values.Chunk(step).Index())
+        {
+            double x = series.Elapsed(first + (column * step));
+            double[] extremes = [chunk.Min(), chunk.Max()];
+            points.AddRange(extremes.Distinct().Select(y => (x, y)));
+        }
+
+        var heights = Axis.Around("", points.Select(point => point.Y));
+        var frame = new PlotFrame(series.TimeAxis(first, first + values.Length - 1), heights, Width: 980, Height: 240);
         return new LinePlot(title, frame, [new Line("", points)]);
     }
 }

@@ -3,6 +3,7 @@ using System.Reflection;
 using System.Text.Json.Nodes;
 using PublicApiGenerator;
 using StreamMonitor.Cli;
+using StreamMonitor.Cli.Output;
 using StreamMonitor.Service.Host;
 using StreamMonitor.TimeSeries.Bilinear;
 

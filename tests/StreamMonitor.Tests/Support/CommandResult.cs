@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using StreamMonitor.Cli;
+using StreamMonitor.Cli.Output;
 
 namespace StreamMonitor.Tests.Support;
 

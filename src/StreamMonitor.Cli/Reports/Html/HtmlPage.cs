@@ -1,5 +1,6 @@
 using System.Net;
 using System.Text;
+using StreamMonitor.Cli.Output;
 
 namespace StreamMonitor.Cli.Reports.Html;
 

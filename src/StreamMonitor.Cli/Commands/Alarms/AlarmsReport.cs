@@ -1,0 +1,77 @@
+using System.Text.Json.Nodes;
+using StreamMonitor.Cli.Output;
+using StreamMonitor.Engine.Alarms;
+using StreamMonitor.Service.Exports;
+using StreamMonitor.Service.Storage;
+using StreamMonitor.Waveforms;
+
+namespace StreamMonitor.Cli.Commands.Alarms;
+
+/// <summary>Stored alarms in each of their forms.</summary>
+internal static class AlarmsReport
+{
+    public static void PrintChanges(Terminal terminal, string? format, IEnumerable<StoredChange> changes)
+    {
+        if (format is null or "table")
+        {
+            PrintTable(terminal, changes.Where(stored => stored.IsLatest));
+        }
+        else
+        {
+            AlarmFormats.Write(terminal.Output, format, changes);
+        }
+    }
+
+    public static void PrintUndelivered(Terminal terminal, IEnumerable<Undelivered> deliveries, bool json)
+    {
+        var table = new ResultTable(terminal, json, "Alarm", "Change", "Stream", "Hook", "Delivery", "Attempts", "Latest error");
+        foreach (var delivery in deliveries)
+        {
+            var alarm = delivery.Change;
+            var line = new JsonObject
+            {
+                ["hook"] = delivery.Hook,
+                ["state"] = delivery.State,
+                ["attempts"] = delivery.Attempts,
+                ["error"] = delivery.Error,
+                ["alarm"] = alarm.ToJson(),
+            };
+            string change = $"{alarm.Kind.Name()} {alarm.State.Name()}";
+            table.Add(line, alarm.Id, change, alarm.Stream, delivery.Hook, delivery.State, delivery.Attempts, delivery.Error ?? "");
+        }
+
+        Finish(terminal, table, "everything has been delivered");
+    }
+
+    private static void PrintTable(Terminal terminal, IEnumerable<StoredChange> latestChanges)
+    {
+        var table = new ResultTable(terminal, json: false, "Onset", "Kind", "State", "Stream", "Id", "Summary");
+        foreach (var stored in latestChanges)
+        {
+            var alarm = stored.Change;
+            string onset = DataTime.Format(alarm.Onset, decimals: 3);
+            table.Add(new JsonObject(), onset, alarm.Kind.Name(), StateOf(stored), alarm.Stream, alarm.Id, alarm.Summary);
+        }
+
+        Finish(terminal, table, "no stored alarm matches");
+    }
+
+    private static string StateOf(StoredChange stored)
+    {
+        if (stored.Change.State == AlarmState.Cleared)
+        {
+            return "cleared";
+        }
+
+        return stored.Acknowledged is null ? "open" : "acknowledged";
+    }
+
+    private static void Finish(Terminal terminal, ResultTable table, string noteIfEmpty)
+    {
+        table.Finish();
+        if (table.Count == 0)
+        {
+            terminal.Note(noteIfEmpty);
+        }
+    }
+}
