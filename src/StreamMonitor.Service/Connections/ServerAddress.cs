@@ -9,13 +9,15 @@ namespace StreamMonitor.Service.Connections;
 /// <summary>The keys <c>Address</c>, <c>Tls</c> and <c>CaFile</c> of a source or a hook.</summary>
 internal sealed class ServerAddress
 {
-    private readonly X509Certificate2Collection _authorities = [];
+    // Those of CaFile. Empty if the system's roots are trusted instead.
+    private readonly X509Certificate2Collection _authorities;
 
     /// <param name="section">Holds the keys.</param>
     /// <param name="plainPort">The port if none is given.</param>
     /// <param name="tlsPort">The same with TLS. Giving this port turns TLS on.</param>
     public ServerAddress(SettingsSection section, int plainPort, int tlsPort)
     {
+        // A missing address has been reported already, so it is replaced by one that passes the check below.
         string text = section.Text("Address", required: true) ?? "missing";
         if (!Uri.TryCreate($"tcp://{text}", UriKind.Absolute, out var uri)
             || uri is not { PathAndQuery: "/", UserInfo: "", Host.Length: > 0 })
@@ -23,21 +25,12 @@ internal sealed class ServerAddress
             section.Problem("Address", $"must be a host with an optional port, as in host:{plainPort}");
         }
 
-        string? authorities = section.FilePath("CaFile");
-        UsesTls = section.Flag("Tls") ?? (uri?.Port == tlsPort || authorities is not null);
-        (Host, Port) = (uri?.IdnHost ?? "", uri?.Port is > 0 and var port ? port : UsesTls ? tlsPort : plainPort);
-        try
-        {
-            _authorities.ImportFromPem(authorities is null ? "" : File.ReadAllText(authorities));
-            if (authorities is not null && _authorities.Count == 0)
-            {
-                section.Problem("CaFile", "it holds no certificate in PEM form");
-            }
-        }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or CryptographicException)
-        {
-            section.Problem("CaFile", $"it cannot be read: {error.Message}");
-        }
+        string? caFile = section.FilePath("CaFile");
+        int? givenPort = uri?.Port > 0 ? uri.Port : null;
+        UsesTls = section.Flag("Tls") ?? (givenPort == tlsPort || caFile is not null);
+        Host = uri?.IdnHost ?? "";
+        Port = givenPort ?? (UsesTls ? tlsPort : plainPort);
+        _authorities = caFile is null ? [] : ReadAuthorities(section, caFile);
     }
 
     public string Host { get; }
@@ -51,20 +44,27 @@ internal sealed class ServerAddress
     /// </summary>
     public bool Trusts(X509Certificate? certificate, X509Chain? presented, SslPolicyErrors errors)
     {
-        if (_authorities.Count == 0 || (errors & ~SslPolicyErrors.RemoteCertificateChainErrors) != 0
-            || certificate is not X509Certificate2 leaf)
+        if (_authorities.Count == 0)
         {
-            return _authorities.Count == 0 && errors == SslPolicyErrors.None;
+            return errors == SslPolicyErrors.None;
+        }
+
+        // The framework has judged the chain by the system's roots, so that one verdict is set aside and the chain is built again.
+        var otherErrors = errors & ~SslPolicyErrors.RemoteCertificateChainErrors;
+        if (otherErrors != SslPolicyErrors.None || certificate is not X509Certificate2 leaf)
+        {
+            return false;
         }
 
         using var chain = new X509Chain();
-        (chain.ChainPolicy.TrustMode, chain.ChainPolicy.RevocationMode) = (X509ChainTrustMode.CustomRootTrust, X509RevocationMode.NoCheck);
+        chain.ChainPolicy.TrustMode = X509ChainTrustMode.CustomRootTrust;
+        chain.ChainPolicy.RevocationMode = X509RevocationMode.NoCheck;
         chain.ChainPolicy.CustomTrustStore.AddRange(_authorities);
         chain.ChainPolicy.ExtraStore.AddRange(presented?.ChainPolicy.ExtraStore ?? []);
         return chain.Build(leaf);
     }
 
-    /// <summary>Throws unless it takes a connection.</summary>
+    /// <summary>Throws unless the server takes a connection.</summary>
     public async Task ProbeAsync(TimeSpan timeout, TimeProvider clock)
     {
         using var client = new TcpClient();
@@ -94,4 +94,23 @@ internal sealed class ServerAddress
     }
 
     public override string ToString() => $"{Host}:{Port}";
+
+    private static X509Certificate2Collection ReadAuthorities(SettingsSection section, string path)
+    {
+        var authorities = new X509Certificate2Collection();
+        try
+        {
+            authorities.ImportFromPem(File.ReadAllText(path));
+            if (authorities.Count == 0)
+            {
+                section.Problem("CaFile", "it holds no certificate in PEM form");
+            }
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or CryptographicException)
+        {
+            section.Problem("CaFile", $"it cannot be read: {error.Message}");
+        }
+
+        return authorities;
+    }
 }

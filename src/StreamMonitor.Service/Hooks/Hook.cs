@@ -1,53 +1,50 @@
 using StreamMonitor.Engine.Alarms;
-using StreamMonitor.Service.Connections;
-using StreamMonitor.Service.Settings;
 
 namespace StreamMonitor.Service.Hooks;
 
-/// <summary>Why a message did not arrive. The cause never holds an address or a secret.</summary>
-internal sealed record Failure(string Cause, bool IsFinal = false, TimeSpan? RetryAfter = null);
-
-/// <summary>An entry of <c>Monitor:Hooks</c>. Making one only reads its settings.</summary>
-internal abstract class Hook(SettingsSection section) : IDisposable
+/// <summary>
+/// An entry of <c>Monitor:Hooks</c>. A kind of hook implements <see cref="SendAsync"/>, and leaves filters, groups and retries to others.
+/// Hooks are also made just to check settings, so a constructor opens nothing.
+/// </summary>
+internal abstract class Hook(HookSettings settings) : IDisposable
 {
     private long? _latestAttempt;
 
-    public string Name { get; } = section.Name;
+    /// <inheritdoc cref="HookSettings.Name"/>
+    public string Name => settings.Name;
 
-    public AlarmFilter Filter { get; } = new(
-        section.Choices("Kinds", Enum.GetValues<AlarmKind>(), kind => kind.Name()) ?? [],
-        section.List("Streams") ?? [],
-        section.List("Models") ?? [],
-        section.Number("LeastProbability", 0, 1));
+    public AlarmFilter Filter => settings.Filter;
 
-    /// <summary>How long to gather changes into one message. Zero sends each at once.</summary>
-    public TimeSpan Group { get; } = section.Seconds("GroupSeconds", 0, 3600) ?? TimeSpan.Zero;
+    /// <inheritdoc cref="HookSettings.Group"/>
+    public TimeSpan Group => settings.Group;
 
-    /// <summary>For one attempt.</summary>
-    public TimeSpan Timeout { get; } = section.Seconds("TimeoutSeconds", 0.1, 600) ?? TimeSpan.FromSeconds(15);
+    /// <inheritdoc cref="HookSettings.Timeout"/>
+    public TimeSpan Timeout => settings.Timeout;
 
-    /// <summary>With the usual waits, about a day's worth.</summary>
-    public int Retries { get; } = section.Integer(nameof(Retries), 0, 100_000) ?? 300;
+    /// <inheritdoc cref="HookSettings.Retries"/>
+    public int Retries => settings.Retries;
 
-    /// <summary>Before the first retry. It doubles each time, up to five minutes.</summary>
-    public TimeSpan FirstWait { get; } = section.Seconds("RetrySeconds", 0.001, 300) ?? TimeSpan.FromSeconds(1);
+    /// <inheritdoc cref="HookSettings.FirstWait"/>
+    public TimeSpan FirstWait => settings.FirstWait;
 
     /// <summary>The dashboard's address, if it has one that is known.</summary>
     public Uri? Dashboard { get; set; }
 
-    /// <summary>The least time from the start of one attempt to that of the next.</summary>
+    /// <summary>The least time from the start of one attempt to the start of the next.</summary>
     protected virtual TimeSpan Spacing => TimeSpan.Zero;
 
-    /// <summary>The address of an alarm's page.</summary>
-    public string? LinkTo(Alarm alarm) =>
-        Dashboard?.GetComponents(UriComponents.SchemeAndServer | UriComponents.Path, UriFormat.UriEscaped) is { } root
-            ? $"{root.TrimEnd('/')}/#/alarms/{alarm.Id}"
-            : null;
+    /// <summary>The address of an alarm's page, or null if the dashboard's address is not known.</summary>
+    public string? LinkTo(Alarm alarm)
+    {
+        string? root = Dashboard?.GetComponents(UriComponents.SchemeAndServer | UriComponents.Path, UriFormat.UriEscaped);
+        return root is null ? null : $"{root.TrimEnd('/')}/#/alarms/{alarm.Id}";
+    }
 
     /// <summary>Makes one attempt, within the time limit. Returns null if the receiver has the message.</summary>
     public async Task<Failure?> TryAsync(Message message, TimeProvider clock, CancellationToken abandon)
     {
-        if (_latestAttempt is { } latest && Spacing - clock.GetElapsedTime(latest) is { Ticks: > 0 } wait)
+        var wait = _latestAttempt is { } latest ? Spacing - clock.GetElapsedTime(latest) : TimeSpan.Zero;
+        if (wait > TimeSpan.Zero)
         {
             await Task.Delay(wait, clock, abandon);
         }
@@ -57,16 +54,19 @@ internal abstract class Hook(SettingsSection section) : IDisposable
         {
             return await clock.WithinAsync(Timeout, "the receiver did not answer", token => SendAsync(message, clock, token), abandon);
         }
+        catch (HttpRequestException error) when (!abandon.IsCancellationRequested)
+        {
+            // The error's own message may quote the address, which can hold a secret.
+            return new Failure($"the receiver could not be reached ({error.HttpRequestError})");
+        }
         catch (Exception error) when (!abandon.IsCancellationRequested)
         {
-            // The message of an HTTP error may quote the address.
-            return new Failure(
-                error is HttpRequestException request ? $"the receiver could not be reached ({request.HttpRequestError})" : error.Message);
+            return new Failure(error.Message);
         }
     }
 
-    /// <summary>Runs for as long as the hook is in use, for one that has to keep in touch.</summary>
-    /// <param name="open">The open alarms that it was told of before.</param>
+    /// <summary>Runs for as long as the hook is in use. It is for a kind whose receiver must be reminded of open alarms.</summary>
+    /// <param name="open">The open alarms that the receiver was told of before.</param>
     /// <param name="clock">For the waits.</param>
     /// <param name="stop">Ends it.</param>
     public virtual Task KeepUpAsync(IReadOnlyList<Alarm> open, TimeProvider clock, CancellationToken stop) => Task.CompletedTask;
@@ -75,12 +75,6 @@ internal abstract class Hook(SettingsSection section) : IDisposable
     {
     }
 
+    /// <summary>Sends a message once. Returns null if the receiver has it. An exception counts as a failure that is retried.</summary>
     protected abstract Task<Failure?> SendAsync(Message message, TimeProvider clock, CancellationToken cancel);
-
-    protected static Failure? Judge(HttpResponseMessage response, TimeProvider clock) => response.IsSuccessStatusCode
-        ? null
-        : new Failure(
-            $"the receiver answered {(int)response.StatusCode}",
-            (int)response.StatusCode is < 500 and not (408 or 429),
-            response.RetryAfter(clock));
 }

@@ -18,49 +18,59 @@ internal sealed record Message(string Id, IReadOnlyList<Alarm> Changes)
     {
         get
         {
-            var first = Headline;
-            int others = Changes.DistinctBy(change => change.Id).Count() - 1;
-            return DisplayText.Escape($"{News(first)}{(others > 0 ? $", and {others} more" : "")}");
+            var alarms = LatestChanges();
+            string others = alarms.Count > 1 ? $", and {alarms.Count - 1} more" : "";
+            return DisplayText.Escape(Describe(alarms[0]) + others);
         }
     }
 
-    /// <summary>The change that says most.</summary>
-    public Alarm Headline => Headlines.First();
-
-    private IEnumerable<Alarm> Headlines =>
-        Changes.GroupBy(change => change.Id).Select(alarm => alarm.Last()).OrderByDescending(change => change.Kind == AlarmKind.Network);
+    /// <summary>The change that the title names and the text links to.</summary>
+    public Alarm Headline => LatestChanges()[0];
 
     /// <summary>For people: a line for each alarm's latest change, as many as fit, and a link to the first one's page.</summary>
     public string ToText(Hook hook)
     {
-        List<Alarm> alarms = [.. Headlines];
+        var alarms = LatestChanges();
+        var lines = new List<string>();
         int bytes = 0;
-        List<string> lines =
-            [.. alarms.Select(Line).TakeWhile((line, i) => (bytes += Encoding.UTF8.GetByteCount(line) + 1) < LongestText || i == 0)];
-        string?[] all = [.. lines, lines.Count < alarms.Count ? $"and {alarms.Count - lines.Count} more" : null, hook.LinkTo(Headline)];
-        return string.Join('\n', all.OfType<string>());
+        foreach (var alarm in alarms)
+        {
+            string line = TextLine(alarm);
+            bytes += Encoding.UTF8.GetByteCount(line) + 1;
+            if (bytes >= LongestText && lines.Count > 0)
+            {
+                break;
+            }
+
+            lines.Add(line);
+        }
+
+        if (lines.Count < alarms.Count)
+        {
+            lines.Add($"and {alarms.Count - lines.Count} more");
+        }
+
+        if (hook.LinkTo(alarms[0]) is { } link)
+        {
+            lines.Add(link);
+        }
+
+        return string.Join('\n', lines);
     }
 
     /// <summary>The alarm record. For a hook that groups, an object whose <c>alarms</c> lists them, however many there are.</summary>
     public JsonObject ToJson(Hook hook)
     {
-        JsonObject Record(Alarm change)
+        if (hook.Group == TimeSpan.Zero && Changes is [var only])
         {
-            var record = change.ToJson();
-            if (hook.LinkTo(change) is { } link)
-            {
-                record["url"] = link;
-            }
-
-            return record;
+            return Record(only, hook);
         }
 
-        return hook.Group == TimeSpan.Zero && Changes is [var only]
-            ? Record(only)
-            : new JsonObject { ["schema"] = 1, ["summary"] = Title, ["alarms"] = new JsonArray([.. Changes.Select(Record)]) };
+        var records = new JsonArray([.. Changes.Select(change => Record(change, hook))]);
+        return new JsonObject { ["schema"] = 1, ["summary"] = Title, ["alarms"] = records };
     }
 
-    /// <summary>For a receiver that has no header to find the delivery id in.</summary>
+    /// <summary>The JSON on one line, with the delivery id in it, for a receiver that has no header to find the id in.</summary>
     public string ToLine(Hook hook)
     {
         var json = ToJson(hook);
@@ -68,14 +78,38 @@ internal sealed record Message(string Id, IReadOnlyList<Alarm> Changes)
         return json.ToJsonString();
     }
 
-    private string Line(Alarm change) =>
-        DisplayText.Escape($"{News(change)}, onset {DataTime.Format(change.Onset, decimals: 3)}: {change.Summary}");
-
-    /// <summary>The reader has not heard of an alarm that was raised in this same message, whatever its latest change is.</summary>
-    private string News(Alarm latest)
+    private static JsonObject Record(Alarm change, Hook hook)
     {
-        bool isNew = Changes.Any(change => change.Id == latest.Id && change.State == AlarmState.Raised);
-        string state = !isNew ? latest.State.Name() : latest.State == AlarmState.Cleared ? "raised and cleared" : "raised";
+        var record = change.ToJson();
+        if (hook.LinkTo(change) is { } link)
+        {
+            record["url"] = link;
+        }
+
+        return record;
+    }
+
+    /// <summary>The latest change of each alarm. Network alarms come first, because they say the most.</summary>
+    private List<Alarm> LatestChanges()
+    {
+        var latest = Changes.GroupBy(change => change.Id).Select(changes => changes.Last());
+        return [.. latest.OrderByDescending(change => change.Kind == AlarmKind.Network)];
+    }
+
+    private string TextLine(Alarm change) =>
+        DisplayText.Escape($"{Describe(change)}, onset {DataTime.Format(change.Onset, decimals: 3)}: {change.Summary}");
+
+    /// <summary>Says what has happened to an alarm, as in "event raised on GE.APE..BHZ".</summary>
+    private string Describe(Alarm latest)
+    {
+        string state = latest.State.Name();
+
+        // An alarm that was raised within this message is new to the reader, whatever its latest change is.
+        if (Changes.Any(change => change.Id == latest.Id && change.State == AlarmState.Raised))
+        {
+            state = latest.State == AlarmState.Cleared ? "raised and cleared" : "raised";
+        }
+
         return $"{latest.Kind.Name()} {state} on {latest.Stream}";
     }
 }

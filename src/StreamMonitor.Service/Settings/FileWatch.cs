@@ -8,6 +8,7 @@ internal sealed class FileWatch : IDisposable
 {
     private static readonly TimeSpan Interval = TimeSpan.FromSeconds(1);
 
+    // For each path, its stamp when a change was last reported, and at the latest look.
     private readonly Dictionary<string, (Stamp Reported, Stamp Seen)> _files = [];
     private readonly Action<string> _changed;
     private readonly ITimer _timer;
@@ -19,8 +20,14 @@ internal sealed class FileWatch : IDisposable
         _timer = clock.CreateTimer(_ => Look(), null, Interval, Interval);
     }
 
-    /// <summary>At the start, or while a change is being told.</summary>
-    public void Add(IEnumerable<string> paths) => paths.ToList().ForEach(path => _files.TryAdd(path, (StampOf(path), default)));
+    /// <summary>Watches more files. It takes no lock, so only the callback may call it while the watch runs.</summary>
+    public void Add(IEnumerable<string> paths)
+    {
+        foreach (string path in paths)
+        {
+            _files.TryAdd(path, (Reported: StampOf(path), Seen: default));
+        }
+    }
 
     public void Dispose() => _timer.Dispose();
 
@@ -51,8 +58,11 @@ internal sealed class FileWatch : IDisposable
             foreach (var (path, (reported, seen)) in _files.ToList())
             {
                 var now = StampOf(path);
-                _files[path] = (now == seen ? now : reported, now);
-                if (now == seen && now != reported)
+
+                // A file that differs from one look to the next is still being written.
+                bool isAtRest = now == seen;
+                _files[path] = (Reported: isAtRest ? now : reported, Seen: now);
+                if (isAtRest && now != reported)
                 {
                     _changed(path);
                 }

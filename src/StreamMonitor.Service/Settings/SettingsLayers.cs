@@ -20,33 +20,51 @@ internal sealed class SettingsLayers
     public SettingsLayers(string? file, IEnumerable<KeyValuePair<string, string?>> overrides)
     {
         _file = file;
-        _environment = InMemory(new ConfigurationBuilder().AddEnvironmentVariables().Build().AsEnumerable()
-            .Where(entry => entry.Value is not null)
-            .Where(entry => entry.Key == "Urls" || EnvironmentSections.Any(
-                section => entry.Key.StartsWith(section, StringComparison.OrdinalIgnoreCase))));
+        var variables = new ConfigurationBuilder().AddEnvironmentVariables().Build();
+        _environment = InMemory(Values(variables).Where(entry => IsTakenFromEnvironment(entry.Key)));
+
+        // Of several overrides of one key, the last counts.
         _overrides = InMemory(overrides.Reverse().DistinctBy(entry => entry.Key, StringComparer.OrdinalIgnoreCase));
 
         // Copied and not chained, because a chained layer cannot take a value back with an empty one.
         Merged = new ConfigurationBuilder()
             .AddInMemoryCollection(file is null ? [] : ReadFile(file).AsEnumerable())
-            .AddInMemoryCollection(_environment.AsEnumerable().Where(entry => entry.Value is not null))
-            .AddInMemoryCollection(_overrides.AsEnumerable().Where(entry => entry.Value is not null))
+            .AddInMemoryCollection(Values(_environment))
+            .AddInMemoryCollection(Values(_overrides))
             .Build();
     }
 
     public IConfiguration Merged { get; }
 
+    /// <summary>Whether the settings are about to be run, so that what they name must be there.</summary>
     public bool IsForDaemon { get; init; }
 
     public bool HasFile => _file is not null;
 
     /// <summary>Where a key was set, for messages.</summary>
-    public string Origin(string key) =>
-        _overrides.GetSection(key).Exists() ? "--set" : _environment.GetSection(key).Exists() ? "environment" : _file ?? "settings";
+    public string Origin(string key)
+    {
+        if (_overrides.GetSection(key).Exists())
+        {
+            return "--set";
+        }
+
+        return _environment.GetSection(key).Exists() ? "environment" : _file ?? "settings";
+    }
 
     /// <summary>A path in the file is relative to the file; one from anywhere else, to the working directory.</summary>
-    public string Resolve(string key, string path) =>
-        _overrides[key] is null && _environment[key] is null ? Path.Combine(Path.GetDirectoryName(_file) ?? "", path) : path;
+    public string Resolve(string key, string path)
+    {
+        bool isFromFile = _overrides[key] is null && _environment[key] is null;
+        return isFromFile ? Path.Combine(Path.GetDirectoryName(_file) ?? "", path) : path;
+    }
+
+    private static bool IsTakenFromEnvironment(string key) =>
+        key == "Urls" || EnvironmentSections.Any(section => key.StartsWith(section, StringComparison.OrdinalIgnoreCase));
+
+    /// <summary>The keys that hold a value, without the sections that lead to them.</summary>
+    private static IEnumerable<KeyValuePair<string, string?>> Values(IConfiguration layer) =>
+        layer.AsEnumerable().Where(entry => entry.Value is not null);
 
     private static IConfigurationRoot InMemory(IEnumerable<KeyValuePair<string, string?>> entries) =>
         new ConfigurationBuilder().AddInMemoryCollection(entries).Build();

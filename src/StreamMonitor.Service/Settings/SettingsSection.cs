@@ -8,7 +8,8 @@ namespace StreamMonitor.Service.Settings;
 
 /// <summary>
 /// Reads typed values from one section, and collects every problem instead of stopping at the first, as the stock binder does.
-/// The keys that are asked for are the known ones. Null, or an empty text, counts as not set.
+/// The keys that are asked for are the known ones, and the schema and the messages list them in the order in which they were asked for.
+/// So a reader asks for all its keys every time, whatever their values. Null, or an empty text, counts as not set.
 /// </summary>
 internal sealed class SettingsSection(SettingsLayers layers, string path, List<string> problems)
 {
@@ -30,8 +31,10 @@ internal sealed class SettingsSection(SettingsLayers layers, string path, List<s
     /// <summary>Whether anything is set in another section, which is named by its whole path.</summary>
     public bool HasValuesAt(string fullPath) => !new SettingsSection(layers, fullPath, problems).IsEmpty;
 
+    /// <summary>Records what is wrong with a key. Settings that have any problem are refused once all have been read.</summary>
     public void Problem(string key, string cause) => problems.Add(DisplayText.Escape($"{layers.Origin(Full(key))}, {Full(key)}: {cause}"));
 
+    /// <summary>Makes keys known without reading them.</summary>
     public void Allow(params IEnumerable<string> keys)
     {
         foreach (string key in keys)
@@ -52,7 +55,9 @@ internal sealed class SettingsSection(SettingsLayers layers, string path, List<s
             Problem(key, "must be a section, in braces, not a single value");
         }
 
-        return _known[key] = new SettingsSection(layers, Full(key), problems);
+        section = new SettingsSection(layers, Full(key), problems);
+        _known[key] = section;
+        return section;
     }
 
     /// <summary>The entries of a dictionary. One that is null is left out.</summary>
@@ -75,15 +80,21 @@ internal sealed class SettingsSection(SettingsLayers layers, string path, List<s
             return read(this);
         }
 
-        string wrong = given is null ? "" : $", not {DisplayText.Quote(given)}";
-        Problem("Type", $"must be one of {string.Join(", ", types.Keys)}{wrong}{(given is null ? "" : hint?.Invoke(given))}");
-        Allow(_section.GetChildren().Select(child => child.Key));
+        string cause = $"must be one of {string.Join(", ", types.Keys)}";
+        if (given is not null)
+        {
+            cause += $", not {DisplayText.Quote(given)}{hint?.Invoke(given)}";
+        }
+
+        Problem("Type", cause);
+        AllowAll();
         return null;
     }
 
     /// <summary>Says in JSON Schema what a key holds. Reading a key does so, and the published schema is made from that.</summary>
     public void Describe(string key, JsonObject schema) => Schema[key] = schema;
 
+    /// <inheritdoc cref="SettingsLayers.Resolve"/>
     public string Resolve(string key, string path) => layers.Resolve(Full(key), path);
 
     public string? Text(string key, bool required = false, JsonObject? schema = null)
@@ -103,27 +114,38 @@ internal sealed class SettingsSection(SettingsLayers layers, string path, List<s
         return text;
     }
 
-    public string? FilePath(string key, bool required = false) =>
-        Text(key, required) is { } text ? text == "-" ? text : layers.Resolve(Full(key), text) : null;
+    /// <summary>A path, resolved as <see cref="Resolve"/> does. A dash, which stands for standard input, stays as it is.</summary>
+    public string? FilePath(string key, bool required = false)
+    {
+        string? text = Text(key, required);
+        return text is null or "-" ? text : Resolve(key, text);
+    }
 
     /// <summary>A JSON list, or one text with commas, which replaces the list of an earlier layer.</summary>
     public string[]? List(string key, bool required = false)
     {
         Allow(key);
         Describe(key, new JsonObject { ["type"] = new JsonArray("array", "string"), ["items"] = new JsonObject { ["type"] = "string" } });
-        var items = _section.GetSection(key).GetChildren().ToList();
-        if (!string.IsNullOrEmpty(_section[key]))
+        string? text = _section[key];
+        if (!string.IsNullOrEmpty(text))
         {
-            return _section[key]!.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
+            return text.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
         }
 
-        if (items.Exists(item => string.IsNullOrEmpty(item.Value)) || (items.Count == 0 && (required || _section[key] is not null)))
+        // An empty list arrives as an empty text, and a key that is not set as null.
+        string[] items = [.. _section.GetSection(key).GetChildren().Select(item => item.Value ?? "")];
+        if (items.Length == 0 && text is null && !required)
+        {
+            return null;
+        }
+
+        if (items.Length == 0 || items.Contains(""))
         {
             Problem(key, "must be a list of one or more texts");
             return null;
         }
 
-        return items.Count == 0 ? null : [.. items.Select(item => item.Value!)];
+        return items;
     }
 
     public double? Number(string key, double least = double.MinValue, double most = double.MaxValue, bool whole = false)
@@ -131,7 +153,8 @@ internal sealed class SettingsSection(SettingsLayers layers, string path, List<s
         var schema = new JsonObject { ["type"] = whole ? "integer" : "number" };
         if (most < double.MaxValue)
         {
-            (schema["minimum"], schema["maximum"]) = (least, most);
+            schema["minimum"] = least;
+            schema["maximum"] = most;
         }
 
         if (Text(key, schema: schema) is not { } text)
@@ -139,8 +162,8 @@ internal sealed class SettingsSection(SettingsLayers layers, string path, List<s
             return null;
         }
 
-        if (!double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) || !double.IsFinite(value)
-            || (whole && !double.IsInteger(value)))
+        bool isNumber = double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value);
+        if (!isNumber || (whole && !double.IsInteger(value)))
         {
             Problem(key, $"must be a {(whole ? "whole " : "")}number, not {DisplayText.Quote(text)}");
             return null;
@@ -158,14 +181,14 @@ internal sealed class SettingsSection(SettingsLayers layers, string path, List<s
     public int? Integer(string key, double least = double.MinValue, double most = double.MaxValue) =>
         Number(key, least, most, whole: true) is { } value ? int.CreateSaturating(value) : null;
 
-    /// <summary>For the Logging section, which is the framework's: it would meet a bad level with a stack trace.</summary>
+    /// <summary>Checks a section that the framework's logging reads, because that would meet a bad level with a stack trace.</summary>
     public void CheckLogLevels()
     {
-        Allow(_section.GetChildren().Select(child => child.Key));
+        AllowAll();
         foreach (var (key, value) in _section.AsEnumerable(makePathsRelative: true))
         {
-            if (key.Contains("LogLevel:", StringComparison.OrdinalIgnoreCase) && !string.IsNullOrEmpty(value)
-                && !Enum.TryParse<LogLevel>(value, ignoreCase: true, out _))
+            bool isLevel = key.Contains("LogLevel:", StringComparison.OrdinalIgnoreCase) && !string.IsNullOrEmpty(value);
+            if (isLevel && !Enum.TryParse<LogLevel>(value, ignoreCase: true, out _))
             {
                 Problem(key, $"must be one of {string.Join(", ", Enum.GetNames<LogLevel>())}");
             }
@@ -185,6 +208,9 @@ internal sealed class SettingsSection(SettingsLayers layers, string path, List<s
             section?.ReportUnknownKeys();
         }
     }
+
+    /// <summary>Makes every key that is set here known, for a section whose keys are not checked.</summary>
+    private void AllowAll() => Allow(_section.GetChildren().Select(child => child.Key));
 
     private string Full(string key) => path.Length == 0 ? key : ConfigurationPath.Combine(path, key);
 }

@@ -6,32 +6,35 @@ using StreamMonitor.Waveforms.Packets;
 namespace StreamMonitor.Service.Sources;
 
 /// <summary>A client of an FDSN dataselect service.</summary>
+/// <param name="url">The address of the host, of the service, or of its query.</param>
+/// <param name="timeout">The time limit of one request.</param>
+/// <param name="clock">For the time limits and the waits.</param>
 internal sealed class Dataselect(Uri url, TimeSpan timeout, TimeProvider clock) : IDisposable
 {
-    public static readonly TimeSpan UsualTimeout = TimeSpan.FromMinutes(2);
+    // A reply is held in memory whole, so a long span is asked for an hour at a time.
+    private const long WindowLength = 3600 * DataTime.Second;
 
-    private const long WindowSeconds = 3600;
+    // A window that is too much for the service is halved. If even this is too much, the length is not what is wrong.
+    private const long ShortestWindowSeconds = 10;
+
+    // In samples. One that lies this little before the edge of a window counts as on it, since times are rounded.
+    private const double EdgeTolerance = 1e-3;
+
+    // In characters. The service's reason for a refusal goes into the log, and is often followed by a whole manual.
+    private const int LongestReason = 300;
 
     private readonly HttpClient _client = HttpAddress.Client(url, download: true);
+    private readonly string _query = QueryAddress(url);
 
-    // The address may be that of the host, of the service, or of its query. Restricted data has a query of its own.
-    private readonly string _query =
-        url.GetComponents(UriComponents.SchemeAndServer | UriComponents.Path, UriFormat.UriEscaped).TrimEnd('/') switch
-        {
-            var whole when whole.EndsWith("/query", StringComparison.Ordinal) || whole.EndsWith("/queryauth", StringComparison.Ordinal) =>
-                whole,
-            var root => $"{root.Split("/fdsnws")[0]}/fdsnws/dataselect/1/query{(url.UserInfo.Length > 0 ? "auth" : "")}",
-        };
-
-    /// <summary>Tries for each request, after a fault that may pass.</summary>
+    /// <summary>How often a request is tried, if its faults are of a kind that may pass.</summary>
     public int Attempts { get; init; } = 5;
 
     /// <summary>The windows into which a long request is cut.</summary>
     public static IEnumerable<(long From, long To)> Windows(long start, long end)
     {
-        for (long from = start; from < end; from += WindowSeconds * DataTime.Second)
+        for (long from = start; from < end; from += WindowLength)
         {
-            yield return (from, Math.Min(end, from + (WindowSeconds * DataTime.Second)));
+            yield return (from, Math.Min(end, from + WindowLength));
         }
     }
 
@@ -41,56 +44,126 @@ internal sealed class Dataselect(Uri url, TimeSpan timeout, TimeProvider clock) 
     /// <exception cref="IOException">The service failed or refused. The message never holds credentials.</exception>
     public async Task<List<SampleBlock>> FetchAsync(StreamPattern pattern, long from, long to, ReadOptions options, CancellationToken stop)
     {
-        if (await ReplyAsync(pattern, from, to, stop) is not { } reply)
+        byte[]? reply = await DownloadAsync(Request(pattern, from, to), stop);
+        if (reply is null)
         {
-            long middle = to - from > 10 * DataTime.Second
-                ? from + ((to - from) / 2)
-                : throw new IOException($"{url.Host} will not send even 10 s");
-            return [.. await FetchAsync(pattern, from, middle, options, stop), .. await FetchAsync(pattern, middle, to, options, stop)];
+            return await FetchInHalvesAsync(pattern, from, to, options, stop);
+        }
+
+        if (reply.Length == 0)
+        {
+            return [];
+        }
+
+        if (!MiniSeedPacket.Begins(reply))
+        {
+            throw new IOException($"{url.Host} did not answer with miniSEED; check the address");
         }
 
         // Servers send whole records, which reach outside the window and would come again with the next.
-        return reply.Length == 0 ? []
-            : !MiniSeedPacket.Begins(reply) ? throw new IOException($"{url.Host} did not answer with miniSEED; check the address")
-            : [.. Payload.Read(url.Host, reply, options).Select(block => Trim(block, from, to)).OfType<SampleBlock>().OrderBy(
-                block => block.Start)];
+        var trimmed = Payload.Read(url.Host, reply, options).Select(block => Trim(block, from, to)).OfType<SampleBlock>();
+        return [.. trimmed.OrderBy(block => block.Start)];
     }
 
     public void Dispose() => _client.Dispose();
 
+    private static string QueryAddress(Uri url)
+    {
+        string given = url.GetComponents(UriComponents.SchemeAndServer | UriComponents.Path, UriFormat.UriEscaped).TrimEnd('/');
+        if (given.EndsWith("/query", StringComparison.Ordinal) || given.EndsWith("/queryauth", StringComparison.Ordinal))
+        {
+            return given;
+        }
+
+        // Restricted data, which needs a login, has a method of its own.
+        string method = url.UserInfo.Length > 0 ? "queryauth" : "query";
+        string root = given.Split("/fdsnws")[0];
+        return $"{root}/fdsnws/dataselect/1/{method}";
+    }
+
+    /// <summary>Disposes of a block, and returns its part within the window, or null if it has none.</summary>
     private static SampleBlock? Trim(SampleBlock block, long from, long to)
     {
-        int Index(long time) =>
-            (int)Math.Clamp(Math.Ceiling((DataTime.SecondsBetween(block.Start, time) * block.SampleRate) - 1e-3), 0, block.Count);
         using (block)
         {
-            return Index(from) < Index(to)
-                ? new SampleBlock(block.Stream, block.TimeOf(Index(from)), block.SampleRate, block.Samples[Index(from)..Index(to)])
-                : null;
+            int first = SamplesBefore(block, from);
+            int end = SamplesBefore(block, to);
+            return first < end ? new SampleBlock(block.Stream, block.TimeOf(first), block.SampleRate, block.Samples[first..end]) : null;
         }
     }
 
-    /// <summary>Null if the window is too much for the service.</summary>
-    private async Task<byte[]?> ReplyAsync(StreamPattern pattern, long from, long to, CancellationToken stop)
+    private static int SamplesBefore(SampleBlock block, long time)
     {
-        static string Time(long time) => DataTime.Format(time, decimals: 6).TrimEnd('Z');
+        double position = DataTime.SecondsBetween(block.Start, time) * block.SampleRate;
+        return (int)Math.Clamp(Math.Ceiling(position - EdgeTolerance), 0, block.Count);
+    }
+
+    private static async Task<string> DescribeFaultAsync(HttpResponseMessage response, CancellationToken stop)
+    {
+        switch (response.StatusCode)
+        {
+            case HttpStatusCode.BadRequest:
+                string reason = (await response.Content.ReadAsStringAsync(stop)).ReplaceLineEndings(" ");
+                return $"it refuses the request: {reason[..Math.Min(reason.Length, LongestReason)]}";
+            case HttpStatusCode.Unauthorized or HttpStatusCode.Forbidden:
+                return "it needs a login, as user:password@ in the address, or refuses this one";
+            case HttpStatusCode.NotFound:
+                return "there is no such service; check the address";
+            default:
+                return $"it answered {(int)response.StatusCode}";
+        }
+    }
+
+    /// <summary>About a second after the first attempt and twice as long after each further one, with a jitter of a half.</summary>
+    private static TimeSpan WaitAfter(int attempt) => TimeSpan.FromSeconds(1 << (attempt - 1)) * (0.5 + Random.Shared.NextDouble());
+
+    private Uri Request(StreamPattern pattern, long from, long to)
+    {
         string location = pattern.Location.Length == 0 ? "--" : pattern.Location;
-        var request = new Uri(
-            $"{_query}?net={pattern.Network}&sta={pattern.Station}&loc={location}&cha={pattern.Channel}&start={Time(from)}&end={Time(to)}");
+        string start = DataTime.Format(from, decimals: 6).TrimEnd('Z');
+        string end = DataTime.Format(to, decimals: 6).TrimEnd('Z');
+        string codes = $"net={pattern.Network}&sta={pattern.Station}&loc={location}&cha={pattern.Channel}";
+        return new Uri($"{_query}?{codes}&start={start}&end={end}");
+    }
+
+    private async Task<List<SampleBlock>> FetchInHalvesAsync(
+        StreamPattern pattern, long from, long to, ReadOptions options, CancellationToken stop)
+    {
+        if (to - from <= ShortestWindowSeconds * DataTime.Second)
+        {
+            throw new IOException($"{url.Host} will not send even {ShortestWindowSeconds} s");
+        }
+
+        long middle = from + ((to - from) / 2);
+        var earlier = await FetchAsync(pattern, from, middle, options, stop);
+        var later = await FetchAsync(pattern, middle, to, options, stop);
+        return [.. earlier, .. later];
+    }
+
+    /// <summary>The body of the reply. Null if the request is for more than the service will send, or the client will hold.</summary>
+    private async Task<byte[]?> DownloadAsync(Uri request, CancellationToken stop)
+    {
         for (int attempt = 1; ; attempt++)
         {
-            var wait = TimeSpan.FromSeconds(1 << attempt) * (0.25 + (Random.Shared.NextDouble() / 2));
+            var wait = WaitAfter(attempt);
+            bool isTemporary = true;
             string fault;
             try
             {
                 using var response = await clock.WithinAsync(timeout, "it did not answer", token => _client.GetAsync(request, token), stop);
-                if (response.StatusCode is HttpStatusCode.OK or HttpStatusCode.NoContent or HttpStatusCode.RequestEntityTooLarge)
+                if (response.StatusCode is HttpStatusCode.OK or HttpStatusCode.NoContent)
                 {
-                    return response.IsSuccessStatusCode ? await response.Content.ReadAsByteArrayAsync(stop) : null;
+                    return await response.Content.ReadAsByteArrayAsync(stop);
                 }
 
-                (fault, wait) = (await DescribeAsync(response, stop), response.RetryAfter(clock) ?? wait);
-                attempt = (int)response.StatusCode is 408 or 429 or >= 500 ? attempt : Attempts;
+                if (response.StatusCode == HttpStatusCode.RequestEntityTooLarge)
+                {
+                    return null;
+                }
+
+                fault = await DescribeFaultAsync(response, stop);
+                wait = response.RetryAfter(clock) ?? wait;
+                isTemporary = response.IsTemporaryFault();
             }
             catch (HttpRequestException error) when (error.HttpRequestError == HttpRequestError.ConfigurationLimitExceeded)
             {
@@ -101,16 +174,12 @@ internal sealed class Dataselect(Uri url, TimeSpan timeout, TimeProvider clock) 
                 fault = error.Message;
             }
 
-            await Task.Delay(attempt < Attempts ? wait : throw new IOException($"dataselect at {url.Host}: {fault}"), clock, stop);
+            if (!isTemporary || attempt >= Attempts)
+            {
+                throw new IOException($"dataselect at {url.Host}: {fault}");
+            }
+
+            await Task.Delay(wait, clock, stop);
         }
     }
-
-    private static async Task<string> DescribeAsync(HttpResponseMessage response, CancellationToken stop) => (int)response.StatusCode switch
-    {
-        400 =>
-            $"it refuses the request: {string.Concat((await response.Content.ReadAsStringAsync(stop)).ReplaceLineEndings(" ").Take(300))}",
-        401 or 403 => "it needs a login, as user:password@ in the address, or refuses this one",
-        404 => "there is no such service; check the address",
-        var status => $"it answered {status}",
-    };
 }

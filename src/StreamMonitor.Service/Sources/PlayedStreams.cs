@@ -8,19 +8,18 @@ internal sealed record Played(long First, long Samples, long Due);
 /// <summary>The position of a source that is read from its start each time. What an earlier run passed on is skipped.</summary>
 internal sealed class PlayedStreams(SourceLink link)
 {
+    // What has been passed on, in this run or an earlier one. This is the stored position.
     private readonly Dictionary<string, Played> _played = link.Resume<Dictionary<string, Played>>();
+
+    // What has been read in this run, whether it was passed on or skipped.
     private readonly Dictionary<string, (long First, long Samples)> _read = [];
 
     /// <summary>Returns the part of a block that is new, or null, and disposes of the rest.</summary>
     public SampleBlock? Fresh(SampleBlock block)
     {
-        var (first, before) = _read.GetValueOrDefault(block.Stream, (block.Start, 0));
-        _read[block.Stream] = (first, before + block.Count);
-
-        // Counting is exact even where the clock jumps. If the stream now begins elsewhere, the count means nothing, and time must do.
-        double old = !_played.TryGetValue(block.Stream, out var played) ? 0
-            : played.First == first ? played.Samples - before
-            : Math.Round(DataTime.SecondsBetween(block.Start, played.Due) * block.SampleRate);
+        var (first, readBefore) = _read.GetValueOrDefault(block.Stream, (block.Start, 0));
+        _read[block.Stream] = (first, readBefore + block.Count);
+        double old = SamplesToSkip(block, first, readBefore);
         if (old <= 0)
         {
             return block;
@@ -35,14 +34,30 @@ internal sealed class PlayedStreams(SourceLink link)
     }
 
     /// <summary>Passes on the block that <see cref="Fresh"/> has just returned.</summary>
-    public ValueTask AddAsync(SampleBlock block, CancellationToken stop) => link.StepAsync(
-        async () =>
+    public ValueTask AddAsync(SampleBlock block, CancellationToken stop) => link.StepAsync(() => PassOnAsync(block), stop);
+
+    private double SamplesToSkip(SampleBlock block, long first, long readBefore)
+    {
+        if (!_played.TryGetValue(block.Stream, out var played))
         {
-            var (stream, played) = (block.Stream, new Played(_read[block.Stream].First, _read[block.Stream].Samples, block.End));
-            if (await link.AddAsync(block))
-            {
-                _played[stream] = played;
-            }
-        },
-        stop);
+            return 0;
+        }
+
+        // Counting is exact even where the clock jumps. If the stream now begins elsewhere, the count means nothing, and time must do.
+        return played.First == first
+            ? played.Samples - readBefore
+            : Math.Round(DataTime.SecondsBetween(block.Start, played.Due) * block.SampleRate);
+    }
+
+    private async ValueTask PassOnAsync(SampleBlock block)
+    {
+        // Taken first, because the block is no longer ours once the link has it.
+        string stream = block.Stream;
+        var read = _read[stream];
+        var played = new Played(read.First, read.Samples, block.End);
+        if (await link.AddAsync(block))
+        {
+            _played[stream] = played;
+        }
+    }
 }

@@ -5,23 +5,25 @@ namespace StreamMonitor.Service.Sources;
 /// <summary>
 /// Connects again for ever, after waits that double up to a minute. They are jittered, so that clients do not return in step.
 /// </summary>
-internal sealed class Reconnection(SettingsSection section)
+/// <param name="FirstWait">The wait after the first failure.</param>
+/// <param name="Timeout">The time limit for connecting, and for each answer.</param>
+internal sealed record Reconnection(TimeSpan FirstWait, TimeSpan Timeout)
 {
     private static readonly TimeSpan LongestWait = TimeSpan.FromMinutes(1);
 
-    private readonly TimeSpan _firstWait = section.Seconds("RetrySeconds", 0.001, 60) ?? TimeSpan.FromSeconds(1);
+    public static Reconnection Read(SettingsSection section) => new(
+        FirstWait: section.Seconds("RetrySeconds", 0.001, 60) ?? TimeSpan.FromSeconds(1),
+        Timeout: section.Seconds("TimeoutSeconds", 0.05, 3600) ?? TimeSpan.FromSeconds(30));
 
-    /// <summary>For connecting, and for each answer.</summary>
-    public TimeSpan Timeout { get; } = section.Seconds("TimeoutSeconds", 0.05, 3600) ?? TimeSpan.FromSeconds(30);
-
-    /// <param name="link">Hears of each failure.</param>
+    /// <param name="link">Is told of each failure.</param>
     /// <param name="session">One connection. It ends by throwing the reason.</param>
-    /// <param name="stop">The only way out.</param>
+    /// <param name="stop">The only thing that ends the loop.</param>
     public async Task RunAsync(SourceLink link, Func<Task> session, CancellationToken stop)
     {
-        for (var wait = _firstWait; ; wait = 2 * wait < LongestWait ? 2 * wait : LongestWait)
+        var wait = FirstWait;
+        while (true)
         {
-            long before = link.Samples;
+            long samplesBefore = link.Samples;
             try
             {
                 await session();
@@ -29,11 +31,17 @@ internal sealed class Reconnection(SettingsSection section)
             catch (Exception error) when (!stop.IsCancellationRequested)
             {
                 // Only data shows that a connection was good. A server that accepts and hangs up must not be hammered.
-                wait = link.Samples > before ? _firstWait : wait;
+                if (link.Samples > samplesBefore)
+                {
+                    wait = FirstWait;
+                }
+
                 var jittered = wait * (0.5 + Random.Shared.NextDouble());
                 link.Failed(error.Message.TrimEnd('.'), jittered);
                 await Task.Delay(jittered, link.Clock, stop);
             }
+
+            wait = 2 * wait < LongestWait ? 2 * wait : LongestWait;
         }
     }
 }

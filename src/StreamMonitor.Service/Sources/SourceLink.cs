@@ -4,16 +4,21 @@ using StreamMonitor.Waveforms;
 
 namespace StreamMonitor.Service.Sources;
 
-/// <summary>A source's way into the pipeline, and its account of itself.</summary>
+/// <summary>All that a running source sees of the daemon. It takes the source's blocks, position and messages, and counts them.</summary>
 internal sealed partial class SourceLink(Source source, IBlockSink sink, InputLimits limits, TimeProvider clock, ILogger logger)
     : IDisposable
 {
     // The queues are bounded in blocks, so this bounds their memory.
     private const int LongestBlock = 4096;
 
+    // After so many, only every bad input whose number is a power of two is logged.
+    private const int BadInputsLoggedInFull = 20;
+
     private readonly SemaphoreSlim _stepping = new(1);
     private object? _position;
-    private bool _isTorn;
+
+    // It stays true after a step that has thrown: the position may then not match the blocks that were added.
+    private bool _hasUnfinishedStep;
     private long _samples;
     private long _badInputs;
     private long _droppedSamples;
@@ -37,6 +42,7 @@ internal sealed partial class SourceLink(Source source, IBlockSink sink, InputLi
     /// <summary>Whether its position and its streams' snapshots are stored.</summary>
     public bool IsStored { get; init; }
 
+    /// <summary>The JSON of the position at which an earlier run left off, or null.</summary>
     public string? StoredPosition { get; set; }
 
     public long Samples => Interlocked.Read(ref _samples);
@@ -44,7 +50,7 @@ internal sealed partial class SourceLink(Source source, IBlockSink sink, InputLi
     /// <summary>Packets, records and rows that could not be read.</summary>
     public long BadInputs => Interlocked.Read(ref _badInputs);
 
-    /// <summary>Those that found the pipeline full and could not wait, or whose stream was refused.</summary>
+    /// <summary>Samples that found the pipeline full and could not wait, or whose stream was refused.</summary>
     public long DroppedSamples => Interlocked.Read(ref _droppedSamples);
 
     public long Failures => Interlocked.Read(ref _failures);
@@ -61,17 +67,25 @@ internal sealed partial class SourceLink(Source source, IBlockSink sink, InputLi
 
     /// <summary>The source's position as it was stored, or a new one. The source changes it only inside <see cref="StepAsync"/>.</summary>
     public T Resume<T>()
-        where T : class, new() => (T)(_position = StoredPosition is null ? new T() : JsonSerializer.Deserialize<T>(StoredPosition)!);
+        where T : class, new()
+    {
+        var position = StoredPosition is null ? new T() : JsonSerializer.Deserialize<T>(StoredPosition)!;
+        _position = position;
+        return position;
+    }
 
-    /// <summary>Adds blocks and moves the position past them. No checkpoint comes in between, nor ever again if it is cut short.</summary>
+    /// <summary>
+    /// Runs a step, in which the source adds blocks and moves its position past them. The position is never stored during a step,
+    /// nor after one that has thrown, until a later step succeeds.
+    /// </summary>
     public async ValueTask StepAsync(Func<ValueTask> step, CancellationToken stop)
     {
         await _stepping.WaitAsync(stop);
         try
         {
-            _isTorn = true;
+            _hasUnfinishedStep = true;
             await step();
-            _isTorn = false;
+            _hasUnfinishedStep = false;
         }
         finally
         {
@@ -79,13 +93,29 @@ internal sealed partial class SourceLink(Source source, IBlockSink sink, InputLi
         }
     }
 
-    /// <summary>Holds the source between two steps, and gives its position as JSON.</summary>
+    /// <summary>Runs a step that changes the position and adds no blocks.</summary>
+    public ValueTask ChangePositionAsync(Action change, CancellationToken stop)
+    {
+        ValueTask Step()
+        {
+            change();
+            return ValueTask.CompletedTask;
+        }
+
+        return StepAsync(Step, stop);
+    }
+
+    /// <summary>Holds the source between two steps, and gives its position as JSON. It does nothing after a failed step.</summary>
     public async Task WithPositionAsync(Func<string?, Task> use, CancellationToken stop)
     {
         await _stepping.WaitAsync(stop);
         try
         {
-            await (_isTorn ? Task.CompletedTask : use(_position is null ? null : JsonSerializer.Serialize(_position)));
+            if (!_hasUnfinishedStep)
+            {
+                string? json = _position is null ? null : JsonSerializer.Serialize(_position);
+                await use(json);
+            }
         }
         finally
         {
@@ -100,7 +130,15 @@ internal sealed partial class SourceLink(Source source, IBlockSink sink, InputLi
     {
         int count = block.Count;
         bool taken = count <= LongestBlock ? await sink.AddAsync(this, block) : await AddInPiecesAsync(block);
-        Interlocked.Add(ref taken ? ref _samples : ref _droppedSamples, count);
+        if (taken)
+        {
+            Interlocked.Add(ref _samples, count);
+        }
+        else
+        {
+            Interlocked.Add(ref _droppedSamples, count);
+        }
+
         return taken;
     }
 
@@ -111,8 +149,12 @@ internal sealed partial class SourceLink(Source source, IBlockSink sink, InputLi
         if (sink.TryAdd(this, block))
         {
             Interlocked.Add(ref _samples, count);
+            return;
         }
-        else if (Interlocked.Add(ref _droppedSamples, count) is var dropped && long.Log2(dropped) != long.Log2(dropped - count))
+
+        // It is logged only when the total passes a power of two, so that an overload does not flood the log too.
+        long dropped = Interlocked.Add(ref _droppedSamples, count);
+        if (long.Log2(dropped) != long.Log2(dropped - count))
         {
             Warn($"{dropped} samples have been dropped so far, because the pipeline was full or their stream was refused");
         }
@@ -131,14 +173,18 @@ internal sealed partial class SourceLink(Source source, IBlockSink sink, InputLi
     }
 
     /// <summary>
-    /// Counts a bad input. After the first few the log hears ever more rarely of them, so that one sender cannot flood it.
+    /// Counts a bad input. After the first few they are logged ever more rarely, so that one sender cannot flood it.
     /// </summary>
     public void Refuse(string what)
     {
         long count = Interlocked.Increment(ref _badInputs);
-        if (count <= 20 || long.IsPow2(count))
+        if (count < BadInputsLoggedInFull)
         {
-            Write(LogLevel.Error, count < 20 ? what : $"{what} ({count} bad inputs so far; not all are shown)");
+            Write(LogLevel.Error, what);
+        }
+        else if (count == BadInputsLoggedInFull || long.IsPow2(count))
+        {
+            Write(LogLevel.Error, $"{what} ({count} bad inputs so far; not all are shown)");
         }
     }
 
@@ -156,34 +202,43 @@ internal sealed partial class SourceLink(Source source, IBlockSink sink, InputLi
         }
     }
 
+    /// <summary>Logs that the source can reach its data, and clears its fault.</summary>
     public void Connected(string text)
     {
         _fault = null;
         Inform(text);
     }
 
+    /// <summary>Logs and counts a fault, with the wait before the next attempt if there is to be one.</summary>
     public void Failed(string cause, TimeSpan? retry = null)
     {
         _fault = cause;
         Interlocked.Increment(ref _failures);
-        Write(
-            retry is null ? LogLevel.Error : LogLevel.Warning,
-            retry is { } wait ? $"{cause}; trying again in {wait.TotalSeconds:0.#} s" : cause);
+        if (retry is { } wait)
+        {
+            Write(LogLevel.Warning, $"{cause}; trying again in {wait.TotalSeconds:0.#} s");
+        }
+        else
+        {
+            Write(LogLevel.Error, cause);
+        }
     }
 
     private async ValueTask<bool> AddInPiecesAsync(SampleBlock block)
     {
         using (block)
         {
-            bool taken = true;
-            for (int at = 0; taken && at < block.Count; at += LongestBlock)
+            for (int at = 0; at < block.Count; at += LongestBlock)
             {
                 int count = Math.Min(LongestBlock, block.Count - at);
-                taken = await sink.AddAsync(
-                    this, new SampleBlock(block.Stream, block.TimeOf(at), block.SampleRate, block.Samples.Slice(at, count)));
+                var piece = new SampleBlock(block.Stream, block.TimeOf(at), block.SampleRate, block.Samples.Slice(at, count));
+                if (!await sink.AddAsync(this, piece))
+                {
+                    return false;
+                }
             }
 
-            return taken;
+            return true;
         }
     }
 

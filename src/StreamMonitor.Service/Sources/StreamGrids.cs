@@ -3,7 +3,7 @@ using StreamMonitor.Waveforms.Packets;
 
 namespace StreamMonitor.Service.Sources;
 
-/// <summary>The grids of a source whose packets may lack a time or a rate.</summary>
+/// <summary>Gives times and a rate to packets that may lack them, with a <see cref="SampleGrid"/> for each stream.</summary>
 internal sealed class StreamGrids(double? sampleRate)
 {
     // Ever-new names must not fill the memory. A grid is cheap to find again.
@@ -26,7 +26,8 @@ internal sealed class StreamGrids(double? sampleRate)
                 _grids.Clear();
             }
 
-            _grids[stream] = grid = new SampleGrid(stream, sampleRate);
+            grid = new SampleGrid(stream, sampleRate);
+            _grids[stream] = grid;
         }
 
         return grid.Add(packet, arrival);

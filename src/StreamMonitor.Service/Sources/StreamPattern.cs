@@ -11,20 +11,37 @@ internal sealed partial record StreamPattern(string Network, string Station, str
     public bool NamesOneStation => !$"{Network}{Station}".AsSpan().ContainsAny('*', '?');
 
     /// <summary>Null unless it holds nothing but codes, which go into commands and addresses as they are.</summary>
-    public static StreamPattern? Parse(string text) =>
-        Codes().IsMatch(text) && (string[])[.. text.Split('.'), "*", "*", "*"] is [var network, var station, var location, var channel, ..]
-            ? new StreamPattern(network, station, location == "--" ? "" : location, channel)
-            : null;
-
-    public static StreamPattern[] Read(SettingsSection section)
+    public static StreamPattern? Parse(string text)
     {
-        string[] texts = section.List("Streams", required: true) ?? [];
-        foreach (string text in texts.Where(text => Parse(text) is null))
+        if (!Codes().IsMatch(text))
         {
-            section.Problem("Streams", $"{DisplayText.Quote(text)} must be like GE.*.*.BH? or IU.ANMO");
+            return null;
         }
 
-        return [.. texts.Select(Parse).OfType<StreamPattern>()];
+        string[] codes = [.. text.Split('.'), "*", "*", "*"];
+
+        // FDSN services spell an empty location as two dashes.
+        string location = codes[2] == "--" ? "" : codes[2];
+        return new StreamPattern(codes[0], codes[1], location, codes[3]);
+    }
+
+    /// <summary>Reads the key <c>Streams</c>, which is required.</summary>
+    public static IReadOnlyList<StreamPattern> Read(SettingsSection section)
+    {
+        var patterns = new List<StreamPattern>();
+        foreach (string text in section.List("Streams", required: true) ?? [])
+        {
+            if (Parse(text) is { } pattern)
+            {
+                patterns.Add(pattern);
+            }
+            else
+            {
+                section.Problem("Streams", $"{DisplayText.Quote(text)} must be like GE.*.*.BH? or IU.ANMO");
+            }
+        }
+
+        return patterns;
     }
 
     public bool HasStation(string network, string station) => Like(Network, network) && Like(Station, station);

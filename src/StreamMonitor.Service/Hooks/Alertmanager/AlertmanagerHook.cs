@@ -3,38 +3,29 @@ using System.Net.Http.Json;
 using System.Text.Json.Nodes;
 using StreamMonitor.Engine.Alarms;
 using StreamMonitor.Service.Connections;
-using StreamMonitor.Service.Settings;
 using StreamMonitor.Waveforms;
 
 namespace StreamMonitor.Service.Hooks.Alertmanager;
 
 /// <summary>
-/// Alertmanager forgets an alert that is not posted again, and tells nobody of one that is over before its group is due.
-/// So open alarms are posted again and again, and a short one is held open.
+/// Posts alarms as alerts. Alertmanager forgets an alert that is not posted again, and tells nobody of one that is over before its
+/// group is due. So open alarms are posted again and again, and the alert of a short alarm is held open.
 /// </summary>
-internal sealed class AlertmanagerHook : Hook
+internal sealed class AlertmanagerHook(AlertmanagerSettings settings) : Hook(settings.Common)
 {
-    private const int ResolvedRepeats = 5;
+    // An alert that has ended is posted for this many more rounds, in case a post fails or Alertmanager restarts.
+    private const int ResolvedRounds = 5;
 
-    private readonly Lazy<HttpClient> _client;
-    private readonly Uri? _url;
-    private readonly TimeSpan _resend;
-    private readonly TimeSpan _hold;
+    // A firing alert lapses after this many rounds without a post, so it outlasts a few failures but not the daemon.
+    private const int RoundsToLapse = 4;
+
+    // Asks SendAsync to post all the known alerts again.
+    private static readonly Message Reminder = new("", []);
+
+    private readonly Lazy<HttpClient> _client = new(() => HttpAddress.Client(settings.AlertsUrl));
+
+    // By the id of the alarm.
     private readonly ConcurrentDictionary<string, Alert> _alerts = new();
-
-    public AlertmanagerHook(SettingsSection section)
-        : base(section)
-    {
-        var root = section.Url("Url", required: true);
-        _url = root is null
-            ? null
-            : new UriBuilder(root) { Path = $"{root.AbsolutePath.Split("/api/v2")[0].TrimEnd('/')}/api/v2/alerts" }.Uri;
-        _client = new Lazy<HttpClient>(() => HttpAddress.Client(_url!));
-        _resend = section.Seconds("ResendSeconds", 0.1, 3600) ?? TimeSpan.FromMinutes(1);
-
-        // Longer than Alertmanager's usual group_wait and group_interval together.
-        _hold = section.Seconds("HoldSeconds", 0, 86_400) ?? TimeSpan.FromMinutes(6);
-    }
 
     public override async Task KeepUpAsync(IReadOnlyList<Alarm> open, TimeProvider clock, CancellationToken stop)
     {
@@ -44,50 +35,89 @@ internal sealed class AlertmanagerHook : Hook
             _alerts.TryAdd(alarm.Id, new Alert(alarm, clock.GetUtcNow(), Ends: null));
         }
 
-        using var timer = new PeriodicTimer(_resend, clock);
+        using var timer = new PeriodicTimer(settings.Resend, clock);
         do
         {
-            foreach (var over in _alerts.Where(each => each.Value.Ends + (ResolvedRepeats * _resend) < clock.GetUtcNow()))
+            ForgetResolved(clock.GetUtcNow());
+            if (!_alerts.IsEmpty)
             {
-                _alerts.TryRemove(over);
+                // A failure is ignored: the next round makes up for it, and a lasting one shows in the next delivery.
+                await TryAsync(Reminder, clock, stop);
             }
-
-            // A failure is mended by the next round, and shows in the next delivery.
-            await (_alerts.IsEmpty ? Task.CompletedTask : TryAsync(new Message("", []), clock, stop));
         }
         while (await timer.WaitForNextTickAsync(stop));
     }
 
     public override void Dispose()
     {
-        (_client.IsValueCreated ? _client.Value : null)?.Dispose();
+        if (_client.IsValueCreated)
+        {
+            _client.Value.Dispose();
+        }
+
         base.Dispose();
     }
 
-    /// <summary>A message with no changes stands for all the alerts.</summary>
     protected override async Task<Failure?> SendAsync(Message message, TimeProvider clock, CancellationToken cancel)
     {
+        // Alerts are timed by the wall clock. Data time may lie years back, and an alert would then be over before it came.
         var now = clock.GetUtcNow();
-        Alert Changed(Alarm change)
+        if (message == Reminder)
         {
-            var starts = _alerts.TryGetValue(change.Id, out var known) ? known.Starts : now;
-            return new Alert(change, starts, change.State != AlarmState.Cleared ? null : starts + _hold > now ? starts + _hold : now);
+            return await PostAsync(_alerts.Values, now, clock, cancel);
         }
 
-        // The alerts are on Alertmanager's clock: data time may lie years back, and the alert would then be over before it came.
-        Alert[] alerts = message.Changes.Count == 0
-            ? [.. _alerts.Values]
-            : [.. message.Changes.GroupBy(change => change.Id).Select(alarm => Changed(alarm.Last()))];
+        var latestChanges = message.Changes.GroupBy(change => change.Id).Select(changes => changes.Last());
+        var alerts = latestChanges.Select(change => AlertAfter(change, now)).ToList();
 
-        // Even if this fails for good, an alarm that is over must not go on being posted as firing.
-        Array.ForEach(message.Changes.Count > 0 ? Array.FindAll(alerts, alert => alert.Ends is not null) : [], Keep);
-        using var response =
-            await _client.Value.PostAsJsonAsync(_url, new JsonArray([.. alerts.Select(alert => ToJson(alert, now))]), cancel);
-        Array.ForEach(message.Changes.Count > 0 && response.IsSuccessStatusCode ? alerts : [], Keep);
-        return Judge(response, clock);
+        // Even if this post fails for good, an alarm that is over must not go on being posted as firing.
+        Remember(alerts.Where(alert => alert.Ends is not null));
+        var failure = await PostAsync(alerts, now, clock, cancel);
+        if (failure is null)
+        {
+            Remember(alerts);
+        }
+
+        return failure;
     }
 
-    private void Keep(Alert alert) => _alerts[alert.Latest.Id] = alert;
+    private Alert AlertAfter(Alarm change, DateTimeOffset now)
+    {
+        var starts = _alerts.TryGetValue(change.Id, out var known) ? known.Starts : now;
+        if (change.State != AlarmState.Cleared)
+        {
+            return new Alert(change, starts, Ends: null);
+        }
+
+        var heldUntil = starts + settings.Hold;
+        return new Alert(change, starts, heldUntil > now ? heldUntil : now);
+    }
+
+    private void Remember(IEnumerable<Alert> alerts)
+    {
+        foreach (var alert in alerts)
+        {
+            _alerts[alert.Latest.Id] = alert;
+        }
+    }
+
+    private void ForgetResolved(DateTimeOffset now)
+    {
+        foreach (var entry in _alerts)
+        {
+            if (entry.Value.Ends + (ResolvedRounds * settings.Resend) < now)
+            {
+                _alerts.TryRemove(entry);
+            }
+        }
+    }
+
+    private async Task<Failure?> PostAsync(IEnumerable<Alert> alerts, DateTimeOffset now, TimeProvider clock, CancellationToken cancel)
+    {
+        var body = new JsonArray([.. alerts.Select(alert => ToJson(alert, now))]);
+        using var response = await _client.Value.PostAsJsonAsync(settings.AlertsUrl, body, cancel);
+        return Failure.FromResponse(response, clock);
+    }
 
     /// <summary>The labels are an alert's identity, so whatever can change is an annotation.</summary>
     private JsonObject ToJson(Alert alert, DateTimeOffset now) => new()
@@ -109,8 +139,9 @@ internal sealed class AlertmanagerHook : Hook
         },
         ["generatorURL"] = LinkTo(alert.Latest) ?? "",
         ["startsAt"] = alert.Starts,
-        ["endsAt"] = alert.Ends ?? now + (4 * _resend),
+        ["endsAt"] = alert.Ends ?? now + (RoundsToLapse * settings.Resend),
     };
 
+    /// <summary>An alarm's latest change, and the times of its alert. It has no end while the alarm is open.</summary>
     private sealed record Alert(Alarm Latest, DateTimeOffset Starts, DateTimeOffset? Ends);
 }

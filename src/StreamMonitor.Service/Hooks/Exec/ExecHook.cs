@@ -1,33 +1,24 @@
 using System.ComponentModel;
 using System.Diagnostics;
-using StreamMonitor.Service.Settings;
 
 namespace StreamMonitor.Service.Hooks.Exec;
 
 /// <summary>Runs a program, with no shell, and gives it the message on standard input. No part of an alarm is ever an argument.</summary>
-internal sealed class ExecHook : Hook
+internal sealed class ExecHook(ExecSettings settings) : Hook(settings.Common)
 {
-    private readonly string[] _command;
-
-    public ExecHook(SettingsSection section)
-        : base(section)
-    {
-        _command = section.List("Command", required: true) ?? [""];
-        _command[0] = _command[0].Contains('/') ? section.Resolve("Command", _command[0]) : _command[0];
-    }
-
     protected override async Task<Failure?> SendAsync(Message message, TimeProvider clock, CancellationToken cancel)
     {
-        var start = new ProcessStartInfo(_command[0], _command[1..])
+        var start = new ProcessStartInfo(settings.Program, settings.Arguments)
         {
             RedirectStandardInput = true,
             RedirectStandardOutput = true,
             RedirectStandardError = true,
         };
+        foreach (string name in start.Environment.Keys.Where(IsDaemonVariable).ToList())
+        {
+            start.Environment.Remove(name);
+        }
 
-        // The daemon's own settings, with their secrets, are none of the program's business.
-        start.Environment.Keys.Where(name => name.StartsWith("Monitor__", StringComparison.OrdinalIgnoreCase) || name == "NOTIFY_SOCKET")
-            .ToList().ForEach(name => start.Environment.Remove(name));
         using var process = Process.Start(start)!;
         try
         {
@@ -35,17 +26,21 @@ internal sealed class ExecHook : Hook
         }
         catch (OperationCanceledException)
         {
-            End(process);
+            Kill(process);
             throw;
         }
     }
 
+    /// <summary>The program must see neither the daemon's settings, which hold secrets, nor its socket for reports to systemd.</summary>
+    private static bool IsDaemonVariable(string name) =>
+        name.StartsWith("Monitor__", StringComparison.OrdinalIgnoreCase) || name == "NOTIFY_SOCKET";
+
     private static async Task<Failure?> RunAsync(Process process, string line, CancellationToken cancel)
     {
-        // This also frees a write that is stuck on a program that does not read.
-        using var limit = cancel.Register(() => End(process));
+        // Killing the program at the time limit also ends a write that is stuck because the program does not read.
+        using var limit = cancel.Register(() => Kill(process));
 
-        // Its output may hold secrets and may be endless. It is read only so that the program is never stuck on it.
+        // The output may hold secrets and may be endless. It is read and discarded, so that the program never blocks on a full pipe.
         _ = process.StandardOutput.BaseStream.CopyToAsync(Stream.Null, cancel);
         _ = process.StandardError.BaseStream.CopyToAsync(Stream.Null, cancel);
         try
@@ -55,7 +50,7 @@ internal sealed class ExecHook : Hook
         }
         catch (IOException)
         {
-            // It need not read its input. Its exit code decides.
+            // The program need not read its input. Its exit code decides.
         }
 
         await process.WaitForExitAsync(cancel);
@@ -63,7 +58,7 @@ internal sealed class ExecHook : Hook
         return process.ExitCode == 0 ? null : new Failure($"the program exited with {process.ExitCode}");
     }
 
-    private static void End(Process process)
+    private static void Kill(Process process)
     {
         try
         {

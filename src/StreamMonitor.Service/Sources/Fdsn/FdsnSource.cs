@@ -1,27 +1,29 @@
-using StreamMonitor.Service.Settings;
-
 namespace StreamMonitor.Service.Sources.Fdsn;
 
 /// <summary>Plays a span of time from a dataselect service, as fast as it comes.</summary>
-internal sealed class FdsnSource(SettingsSection section) : Source(section)
+internal sealed class FdsnSource(FdsnSettings settings) : Source(settings.Common)
 {
-    public FdsnWindow Window { get; } = new(section);
+    /// <summary>The same data without a daemon, for <c>replay</c>.</summary>
+    public FdsnWindow Window { get; } = new(settings);
 
     public override bool IsLive => false;
 
-    public override string Origin => $"fdsn {Window.Start}";
+    public override string Origin => $"fdsn {settings.Start}";
 
     public override async Task RunAsync(SourceLink link, CancellationToken stop)
     {
         var played = new PlayedStreams(link);
-        bool any = false;
+        bool hasData = false;
         await foreach (var block in Window.ReadAsync(link.ReadOptions(), link.Clock, stop))
         {
-            any = true;
-            await (played.Fresh(block) is { } fresh ? played.AddAsync(fresh, stop) : default);
+            hasData = true;
+            if (played.Fresh(block) is { } fresh)
+            {
+                await played.AddAsync(fresh, stop);
+            }
         }
 
-        if (!any)
+        if (!hasData)
         {
             link.Warn("the service has no data for these streams and times");
         }

@@ -14,7 +14,6 @@ internal sealed class FolderFollower(string path, ReadOptions options, DateTime 
     private const int LooksToRest = 12;
 
     private readonly OrderedDictionary<string, Followed> _files = [];
-
     private readonly Position _position = link.Resume<Position>();
 
     // How many bytes of each file have been passed on.
@@ -34,13 +33,23 @@ internal sealed class FolderFollower(string path, ReadOptions options, DateTime 
                 continue;
             }
 
-            var stamp = (info.Length, info.LastWriteTimeUtc);
-            (followed.Stamp, followed.Rests) = (stamp, stamp == followed.Stamp && info.LinkTarget is null ? followed.Rests + 1 : 0);
-            var blocks = link.Once ? followed.Recording.ReadRest() : followed.Rests < LooksToRest ? followed.Recording.ReadNew() : [];
+            followed.Observe(info);
+            var blocks = NewBlocks(followed);
             await link.StepAsync(() => PassOnAsync(file, followed.Recording, blocks, stop), stop);
         }
 
-        await link.StepAsync(ForgetDeleted, stop);
+        await link.ChangePositionAsync(ForgetDeleted, stop);
+    }
+
+    private IEnumerable<SampleBlock> NewBlocks(Followed followed)
+    {
+        // No later look will come, so the end of the file is read as it stands.
+        if (link.Once)
+        {
+            return followed.Recording.ReadRest();
+        }
+
+        return followed.UnchangedLooks < LooksToRest ? followed.Recording.ReadNew() : [];
     }
 
     private async ValueTask PassOnAsync(string file, GrowingRecording recording, IEnumerable<SampleBlock> blocks, CancellationToken stop)
@@ -55,22 +64,41 @@ internal sealed class FolderFollower(string path, ReadOptions options, DateTime 
         Offsets[Path.GetFullPath(file)] = recording.Offset;
     }
 
-    /// <summary>Only once others are found, so that a mount that is away for a while does not have everything read again.</summary>
-    private ValueTask ForgetDeleted()
+    private void ForgetDeleted()
     {
-        if (_files.Count > 0 && Offsets.Count > _files.Count)
+        // If no file at all is found, a mount may just be away for a while, and everything would be read again when it is back.
+        if (_files.Count == 0 || Offsets.Count <= _files.Count)
         {
-            Offsets.Keys.Except(_files.Keys.Select(Path.GetFullPath)).ToList().ForEach(file => Offsets.Remove(file));
+            return;
         }
 
-        return default;
+        var deleted = Offsets.Keys.Except(_files.Keys.Select(Path.GetFullPath)).ToList();
+        foreach (string file in deleted)
+        {
+            Offsets.Remove(file);
+        }
     }
 
+    /// <summary>Starts to follow the files that have appeared: those that are too old to read, and then the others in time order.</summary>
     private void Discover()
     {
-        // That nothing is there yet is no fault, but a folder that cannot be read is.
         var notices = new List<InputNotice>();
-        var fresh = RecordingPaths.Expand([path], notices.Add).Where(file => !_files.ContainsKey(file.Path)).ToList();
+        var appeared = RecordingPaths.Expand([path], notices.Add).Where(file => !_files.ContainsKey(file.Path)).ToList();
+        ReportListing(notices);
+
+        var byAge = appeared.ToLookup(file => File.GetLastWriteTimeUtc(file.Path) < ignoreBefore);
+        var tooOld = byAge[true];
+        var recent = byAge[false].OrderBy(FirstTime);
+        foreach (var file in tooOld.Concat(recent))
+        {
+            var recording = new GrowingRecording(file.Path, options, StartingOffset(file.Path)) { Named = file.Named };
+            _files[file.Path] = new Followed(recording);
+        }
+    }
+
+    /// <summary>That nothing is there yet is no fault, but a folder that cannot be read is.</summary>
+    private void ReportListing(List<InputNotice> notices)
+    {
         string? fault = notices.Find(notice => notice.Cause.StartsWith(RecordingPaths.Unlisted, StringComparison.Ordinal))?.ToString();
         if (fault is not null && fault != link.Fault)
         {
@@ -80,15 +108,17 @@ internal sealed class FolderFollower(string path, ReadOptions options, DateTime 
         {
             link.Connected($"{path} can be listed again");
         }
+    }
 
-        var ignored = fresh.ToLookup(file => File.GetLastWriteTimeUtc(file.Path) < ignoreBefore);
-        foreach (var file in ignored[true].Concat(ignored[false].OrderBy(FirstTime)))
+    private long StartingOffset(string file)
+    {
+        if (Offsets.TryGetValue(Path.GetFullPath(file), out long reached))
         {
-            long offset = Offsets.TryGetValue(Path.GetFullPath(file.Path), out long reached) ? reached
-                : new FileInfo(file.Path) is { Exists: true } old && old.LastWriteTimeUtc < ignoreBefore ? old.Length
-                : 0;
-            _files[file.Path] = new Followed(new GrowingRecording(file.Path, options, offset) { Named = file.Named });
+            return reached;
         }
+
+        var info = new FileInfo(file);
+        return info.Exists && info.LastWriteTimeUtc < ignoreBefore ? info.Length : 0;
     }
 
     private long FirstTime(RecordingFile file)
@@ -106,10 +136,20 @@ internal sealed class FolderFollower(string path, ReadOptions options, DateTime 
 
     private sealed class Followed(GrowingRecording recording)
     {
+        private (long Length, DateTime Written) _stamp;
+
         public GrowingRecording Recording => recording;
 
-        public (long Length, DateTime Written) Stamp { get; set; }
+        /// <summary>How many looks in a row have found the same length and time of writing.</summary>
+        public int UnchangedLooks { get; private set; }
 
-        public int Rests { get; set; }
+        public void Observe(FileInfo info)
+        {
+            // A link's own length and time say nothing about its target, so a link always counts as changed.
+            var stamp = (info.Length, info.LastWriteTimeUtc);
+            bool isUnchanged = stamp == _stamp && info.LinkTarget is null;
+            UnchangedLooks = isUnchanged ? UnchangedLooks + 1 : 0;
+            _stamp = stamp;
+        }
     }
 }

@@ -7,11 +7,19 @@ internal sealed class Pacer(double speed, TimeProvider clock)
 {
     // Recordings may lie years apart, and nobody wants to sit through that.
     private const double LongestGapSeconds = 5;
+
+    // A block that lies this far behind what has been played shows that the clock went back, or that an earlier block had a wrong date.
     private const double ClockStepSeconds = 86_400;
 
+    // A timer can wait for 49 days at most.
+    private const double LongestWaitSeconds = 4e6;
+
+    // The clock's timestamp at the first block, and how long after it the latest block is due.
     private long _startedAt;
-    private double _due;
-    private long? _played;
+    private double _dueSeconds;
+
+    // The data time that has been reached.
+    private long? _playedUntil;
 
     /// <summary>How long to wait before passing on a block, so that it arrives as its last sample would have.</summary>
     public TimeSpan WaitFor(SampleBlock block)
@@ -21,16 +29,18 @@ internal sealed class Pacer(double speed, TimeProvider clock)
             return TimeSpan.Zero;
         }
 
-        _startedAt = _played is null ? clock.GetTimestamp() : _startedAt;
+        if (_playedUntil is null)
+        {
+            _startedAt = clock.GetTimestamp();
+        }
 
-        // Far behind what has been played, it is the clock that has gone back, or an earlier block that had a wrong date.
-        long played = _played is { } time && DataTime.SecondsBetween(block.End, time) < ClockStepSeconds ? time : block.Start;
-        double gap = Math.Max(0, DataTime.SecondsBetween(played, block.Start));
-        double fresh = Math.Max(0, DataTime.SecondsBetween(Math.Max(played, block.Start), block.End));
-        _due += Math.Min(gap / speed, LongestGapSeconds) + (fresh / speed);
-        _played = Math.Max(played, block.End);
+        long played = _playedUntil is { } time && DataTime.SecondsBetween(block.End, time) < ClockStepSeconds ? time : block.Start;
+        double gapSeconds = Math.Max(0, DataTime.SecondsBetween(played, block.Start));
+        double newSeconds = Math.Max(0, DataTime.SecondsBetween(Math.Max(played, block.Start), block.End));
+        _dueSeconds += Math.Min(gapSeconds / speed, LongestGapSeconds) + (newSeconds / speed);
+        _playedUntil = Math.Max(played, block.End);
 
-        // A timer can wait for 49 days at most.
-        return TimeSpan.FromSeconds(Math.Clamp(_due - clock.GetElapsedTime(_startedAt).TotalSeconds, 0, 4e6));
+        double waitSeconds = _dueSeconds - clock.GetElapsedTime(_startedAt).TotalSeconds;
+        return TimeSpan.FromSeconds(Math.Clamp(waitSeconds, 0, LongestWaitSeconds));
     }
 }

@@ -1,12 +1,10 @@
-using StreamMonitor.Service.Settings;
-
 namespace StreamMonitor.Service.Sources.Http;
 
-/// <summary>Opens <c>POST /api/v1/ingest</c>. The web server does the rest.</summary>
-internal sealed class HttpSource(SettingsSection section) : Source(section)
+/// <summary>Opens <c>POST /api/v1/ingest</c>. The web server reads the requests, and gives their blocks to this source's link.</summary>
+internal sealed class HttpSource(HttpSettings settings) : Source(settings.Common)
 {
-    /// <summary>The bearer token that a request must have, if any.</summary>
-    public string? Token { get; } = section.Secret(nameof(Token));
+    /// <inheritdoc cref="HttpSettings.Token"/>
+    public string? Token => settings.Token;
 
     public override Task RunAsync(SourceLink link, CancellationToken stop) => Task.Delay(Timeout.InfiniteTimeSpan, link.Clock, stop);
 }

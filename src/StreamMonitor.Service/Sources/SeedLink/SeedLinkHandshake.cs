@@ -6,90 +6,150 @@ using StreamMonitor.Waveforms.Packets;
 namespace StreamMonitor.Service.Sources.SeedLink;
 
 /// <summary>The command phase of a connection: it agrees on a version, logs in, and asks for each station from where it was left.</summary>
-internal sealed class SeedLinkHandshake(SeedLinkSource source, Stream stream, SeedLinkReader reader, SourceLink link)
+internal sealed class SeedLinkHandshake(SeedLinkSettings settings, Stream stream, SeedLinkReader reader, SourceLink link)
 {
+    // In bytes. The server's list of its stations is held in memory whole.
     private const int LongestInfo = 64 << 20;
 
     /// <summary>Returns the requests that the server took, once the packets are about to begin.</summary>
     /// <exception cref="IOException">It refused the login, or every station.</exception>
     public async Task<List<StreamPattern>> RunAsync(SeedLinkPosition position, CancellationToken stop)
     {
-        string greeting =
-            await ExchangeAsync("HELLO", async token => $"{await reader.ReadLineAsync(token)}, {await reader.ReadLineAsync(token)}", stop);
+        string greeting = await ExchangeAsync("HELLO", ReadGreetingAsync, stop);
         var dialect = await AgreeAsync(greeting, stop);
         bool isRingserver = greeting.Contains("RingServer", StringComparison.OrdinalIgnoreCase);
-        string numbering = $"{source.Address} v{dialect.Version}";
+        string numbering = $"{settings.Address} v{dialect.Version}";
 
         var accepted = new List<StreamPattern>();
-        foreach (var request in await RequestsAsync(dialect, isRingserver, position, stop))
+        foreach (var request in await ListRequestsAsync(dialect, isRingserver, position, stop))
         {
-            // The newest mark among the stations: with a wildcard there are several only where they share one series of numbers.
-            var mark = request.NamesOneStation ? position.Stations.GetValueOrDefault($"{request.Network}_{request.Station}")
-                : isRingserver ? Known(position).Where(each => request.HasStation(each.Network, each.Station))
-                    .Select(each => each.Mark).MaxBy(newest => newest.Order)
-                : null;
-            var ways = dialect.Data(position.Numbering == numbering ? mark?.Sequence : null, mark?.Time ?? source.Start);
-            if (await RequestAsync(dialect, request, ways, stop) is { } refusal)
-            {
-                link.Warn($"the server refused station {request.Network}.{request.Station} ({refusal})");
-            }
-            else
+            var mark = LastMark(request, isRingserver, position);
+            ulong? sequence = position.Numbering == numbering ? mark?.Sequence : null;
+            var dataCommands = dialect.Data(sequence, mark?.Time ?? settings.Start);
+            string? refusal = await RequestAsync(dialect, request, dataCommands, stop);
+            if (refusal is null)
             {
                 accepted.Add(request);
             }
+            else
+            {
+                link.Warn($"the server refused station {request.Network}.{request.Station} ({refusal})");
+            }
         }
 
-        await SendAsync(accepted.Count > 0 ? "END" : throw new IOException("the server has none of the stations"), stop);
-        await link.StepAsync(() => position.Renumber(numbering), stop);
-        link.Connected($"connected to {source.Address} ({greeting}) with protocol {dialect.Version}");
+        if (accepted.Count == 0)
+        {
+            throw new IOException("the server has none of the stations");
+        }
+
+        await SendAsync("END", stop);
+        await link.ChangePositionAsync(() => position.Renumber(numbering), stop);
+        link.Connected($"connected to {settings.Address} ({greeting}) with protocol {dialect.Version}");
         return accepted;
     }
 
     public ValueTask SendAsync(string command, CancellationToken stop) =>
         stream.WriteAsync(Encoding.ASCII.GetBytes(command + "\r\n"), stop);
 
-    private static IEnumerable<(string Network, string Station, StationMark Mark)> Known(SeedLinkPosition position) =>
-        from entry in position.Stations let codes = entry.Key.Split('_', 2) select (codes[0], codes[^1], entry.Value);
+    /// <summary>The packet after which a request is to go on, or null if there is none.</summary>
+    private static StationMark? LastMark(StreamPattern request, bool isRingserver, SeedLinkPosition position)
+    {
+        if (request.NamesOneStation)
+        {
+            return position.Stations.GetValueOrDefault($"{request.Network}_{request.Station}");
+        }
+
+        // One mark can stand for the stations of a wildcard only if they share one series of numbers, as they do at a ringserver.
+        if (!isRingserver)
+        {
+            return null;
+        }
+
+        var matching = HeardStations(position).Where(each => request.HasStation(each.Network, each.Station));
+        return matching.Select(each => each.Mark).MaxBy(mark => mark.Order);
+    }
+
+    private static IEnumerable<(string Network, string Station, StationMark Mark)> HeardStations(SeedLinkPosition position)
+    {
+        foreach (var (key, mark) in position.Stations)
+        {
+            string[] codes = key.Split('_', 2);
+            yield return (codes[0], codes[^1], mark);
+        }
+    }
+
+    private async Task<string> ReadGreetingAsync(CancellationToken stop)
+    {
+        string software = await reader.ReadLineAsync(stop);
+        string organization = await reader.ReadLineAsync(stop);
+        return $"{software}, {organization}";
+    }
 
     private async Task<SeedLinkDialect> AgreeAsync(string greeting, CancellationToken stop)
     {
         if (!greeting.StartsWith("SeedLink", StringComparison.OrdinalIgnoreCase))
         {
-            throw new IOException($"{source.Address} is not a SeedLink server");
+            throw new IOException($"{settings.Address} is not a SeedLink server");
         }
 
-        if (source.Protocol == 3 || !greeting.Contains("SLPROTO:4.", StringComparison.Ordinal)
-            || await AskAsync("SLPROTO 4.0", stop) is not null)
+        bool mayUseVersion4 = settings.Protocol != 3 && greeting.Contains("SLPROTO:4.", StringComparison.Ordinal);
+        if (mayUseVersion4 && await AskAsync("SLPROTO 4.0", stop) is null)
         {
-            return source.Protocol != 4 && source.Credentials is null
-                ? new SeedLinkDialect(3)
-                : throw new IOException("protocol 4, which a login also needs, is not on offer");
+            await LogInAsync(stop);
+            return new SeedLinkDialect(4);
         }
 
-        await AskAsync("USERAGENT streammon/1", stop);
+        if (settings.Protocol == 4 || settings.Credentials is not null)
+        {
+            throw new IOException("protocol 4, which a login also needs, is not on offer");
+        }
 
-        // The server's own words could repeat the secret.
-        return source.Credentials is null || await AskAsync($"AUTH {source.Credentials}", stop) is null
-            ? new SeedLinkDialect(4)
-            : throw new IOException("the server refused the login");
+        return new SeedLinkDialect(3);
     }
 
-    /// <summary>Single stations come first, because a station belongs to the first request that matches it.</summary>
-    private async Task<List<StreamPattern>> RequestsAsync(
+    private async Task LogInAsync(CancellationToken stop)
+    {
+        await AskAsync("USERAGENT streammon/1", stop);
+        if (settings.Credentials is not null && await AskAsync($"AUTH {settings.Credentials}", stop) is not null)
+        {
+            // The server's own words are left out, because they could repeat the secret.
+            throw new IOException("the server refused the login");
+        }
+    }
+
+    /// <summary>What to ask for. Single stations come first, because a station belongs to the first request that matches it.</summary>
+    private async Task<List<StreamPattern>> ListRequestsAsync(
         SeedLinkDialect dialect, bool isRingserver, SeedLinkPosition position, CancellationToken stop)
     {
-        var wanted = source.Patterns.SelectMany(link.Shard.Narrow).Select(pattern => pattern with { Location = "*", Channel = "*" })
-            .ToLookup(each => each.NamesOneStation);
+        var ownPatterns = settings.Patterns.SelectMany(link.Shard.Narrow);
+        var wanted = ownPatterns.Select(pattern => pattern with { Location = "*", Channel = "*" }).ToList();
+        var requests = wanted.FindAll(pattern => pattern.NamesOneStation);
+        var wildcards = wanted.FindAll(pattern => !pattern.NamesOneStation);
         bool takesWildcards = isRingserver || dialect.Version == 4;
 
-        // Other servers number each station on its own, so those that have been heard are asked for by name.
-        var stations = isRingserver || !wanted[false].Any() ? []
-            : takesWildcards ? Known(position).Select(each => (each.Network, each.Station))
-            : await ExchangeAsync("INFO STATIONS", ReadStationsAsync, stop);
-        var named = stations.Where(each => wanted[false].Any(pattern => pattern.HasStation(each.Network, each.Station)))
-            .Select(each => StreamPattern.Parse($"{each.Network}.{each.Station}"))
-            .OfType<StreamPattern>();
-        return [.. wanted[true].Concat(named).Concat(takesWildcards ? wanted[false] : []).Distinct()];
+        // Servers other than ringserver number each station on its own, so a station can be resumed only if it is asked for by name.
+        // If the server takes no wildcards, every station has to be asked for by name.
+        if (!isRingserver && wildcards.Count > 0)
+        {
+            var stations = takesWildcards
+                ? HeardStations(position).Select(each => (each.Network, each.Station))
+                : await ExchangeAsync("INFO STATIONS", ReadStationsAsync, stop);
+            foreach (var (network, station) in stations)
+            {
+                bool isWanted = wildcards.Exists(pattern => pattern.HasStation(network, station));
+                if (isWanted && StreamPattern.Parse($"{network}.{station}") is { } named)
+                {
+                    requests.Add(named);
+                }
+            }
+        }
+
+        if (takesWildcards)
+        {
+            requests.AddRange(wildcards);
+        }
+
+        return [.. requests.Distinct()];
     }
 
     private async Task<IEnumerable<(string Network, string Station)>> ReadStationsAsync(CancellationToken stop)
@@ -99,30 +159,33 @@ internal sealed class SeedLinkHandshake(SeedLinkSource source, Stream stream, Se
         do
         {
             part = await reader.ReadAsync(stop);
-            xml.Write(part.Kind is MessageKind.Info or MessageKind.InfoPart && xml.Length < LongestInfo
-                ? MiniSeedPacket.Text(part.Payload)
-                : throw new IOException("the server will not list its stations, so name them without wildcards"));
+            if (part.Kind is not (MessageKind.Info or MessageKind.InfoPart) || xml.Length >= LongestInfo)
+            {
+                throw new IOException("the server will not list its stations, so name them without wildcards");
+            }
+
+            xml.Write(MiniSeedPacket.Text(part.Payload));
         }
         while (part.Kind == MessageKind.InfoPart);
 
         xml.Position = 0;
         using var text = XmlReader.Create(xml);
-        return XDocument.Load(text)
-            .Descendants("station")
-            .Select(each => ($"{each.Attribute("network")?.Value}", $"{each.Attribute("name")?.Value}"));
+        var stations = XDocument.Load(text).Descendants("station");
+        return stations.Select(station => (station.Attribute("network")?.Value ?? "", station.Attribute("name")?.Value ?? ""));
     }
 
-    /// <summary>Returns the server's refusal, or null.</summary>
+    /// <summary>Asks for a station, its channels and its data. Returns the server's refusal, or null.</summary>
     private async Task<string?> RequestAsync(
-        SeedLinkDialect dialect, StreamPattern request, IEnumerable<string> ways, CancellationToken stop)
+        SeedLinkDialect dialect, StreamPattern request, IEnumerable<string> dataCommands, CancellationToken stop)
     {
         if (await AskAsync(dialect.Station(request.Network, request.Station), stop) is { } refusal)
         {
             return refusal;
         }
 
-        var patterns = source.Patterns.Where(
-            each => request.NamesOneStation ? each.HasStation(request.Network, request.Station) : !each.NamesOneStation);
+        var patterns = request.NamesOneStation
+            ? settings.Patterns.Where(pattern => pattern.HasStation(request.Network, request.Station))
+            : settings.Patterns.Where(pattern => !pattern.NamesOneStation);
         foreach (string selector in dialect.Select(patterns))
         {
             if (await AskAsync(selector, stop) is { } answer)
@@ -131,9 +194,9 @@ internal sealed class SeedLinkHandshake(SeedLinkSource source, Stream stream, Se
             }
         }
 
-        foreach (string way in ways)
+        foreach (string command in dataCommands)
         {
-            if (await AskAsync(way, stop) is null)
+            if (await AskAsync(command, stop) is null)
             {
                 return null;
             }
@@ -143,20 +206,23 @@ internal sealed class SeedLinkHandshake(SeedLinkSource source, Stream stream, Se
     }
 
     /// <summary>Returns null for OK, and otherwise the reply.</summary>
-    private async Task<string?> AskAsync(string command, CancellationToken stop) =>
-        await ExchangeAsync(command, token => reader.ReadLineAsync(token).AsTask(), stop) is var reply
-            && reply.StartsWith("OK", StringComparison.Ordinal)
-            ? null
-            : reply.Replace('\r', ' ');
+    private async Task<string?> AskAsync(string command, CancellationToken stop)
+    {
+        string reply = await ExchangeAsync(command, token => reader.ReadLineAsync(token).AsTask(), stop);
+        return reply.StartsWith("OK", StringComparison.Ordinal) ? null : reply.Replace('\r', ' ');
+    }
 
-    private Task<T> ExchangeAsync<T>(string command, Func<CancellationToken, Task<T>> read, CancellationToken stop) =>
-        link.Clock.WithinAsync(
-        source.Timeout,
-        $"{source.Address} did not answer {command.Split(' ')[0]}",
-        async token =>
+    /// <summary>Sends a command and reads its reply, within the time limit.</summary>
+    private Task<T> ExchangeAsync<T>(string command, Func<CancellationToken, Task<T>> read, CancellationToken stop)
+    {
+        async Task<T> SendAndReadAsync(CancellationToken token)
         {
             await SendAsync(command, token);
             return await read(token);
-        },
-        stop);
+        }
+
+        // The arguments stay out of the message, since those of AUTH are secret.
+        string verb = command.Split(' ')[0];
+        return link.Clock.WithinAsync(settings.Timeout, $"{settings.Address} did not answer {verb}", SendAndReadAsync, stop);
+    }
 }

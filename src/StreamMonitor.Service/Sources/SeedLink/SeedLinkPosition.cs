@@ -6,11 +6,13 @@ internal sealed record StationMark(ulong Sequence, long Time, long Order);
 /// <summary>How far a source has got. ringserver has one position for a whole connection, so the stations' marks belong together.</summary>
 internal sealed class SeedLinkPosition
 {
+    /// <summary>Of stations, and of streams. A server that sends ever-new names must not fill the memory.</summary>
     public const int MostEntries = 200_000;
 
     /// <summary>The address and the protocol version, outside which the numbers mean nothing.</summary>
     public string Numbering { get; set; } = "";
 
+    /// <summary>How many have been received.</summary>
     public long Packets { get; set; }
 
     /// <summary>By <c>NET_STA</c>.</summary>
@@ -19,18 +21,21 @@ internal sealed class SeedLinkPosition
     /// <summary>When each stream's next sample is due.</summary>
     public Dictionary<string, long> Due { get; init; } = [];
 
-    public ValueTask Renumber(string numbering)
+    /// <summary>Forgets the stations' sequence numbers if they are of another server or protocol version.</summary>
+    public void Renumber(string numbering)
     {
         if (numbering != Numbering)
         {
             Numbering = numbering;
             Stations.Clear();
         }
-
-        return default;
     }
 
-    public void Mark(string station, ulong sequence, long time) => Put(Stations, station, new StationMark(sequence, time, ++Packets));
+    public void Mark(string station, ulong sequence, long time)
+    {
+        Packets++;
+        Put(Stations, station, new StationMark(sequence, time, Order: Packets));
+    }
 
     public void MarkStream(string stream, long due) => Put(Due, stream, due);
 
