@@ -1,4 +1,5 @@
 using Microsoft.Extensions.DependencyInjection;
+using StreamMonitor.Cluster.Duties;
 using StreamMonitor.Cluster.Grains;
 using StreamMonitor.Engine.Alarms;
 using StreamMonitor.Service.Sources.Http;

@@ -1,10 +1,10 @@
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
+using StreamMonitor.Cluster.Duties;
 using StreamMonitor.Cluster.Grains;
 using StreamMonitor.Service.Alarms;
 using StreamMonitor.Service.Host;
-using StreamMonitor.Service.Web;
 
 namespace StreamMonitor.Cluster;
 
@@ -27,7 +27,8 @@ internal sealed partial class ClusterService(MonitorSettings settings, AlarmFeed
         settings.Database.Open().Dispose();
         using var logging = new AlarmLog(loggers).Follow(feed);
         using var node = new Node(settings, feed, clock, _logger);
-        await using var server = await WebServer.StartAsync(settings, node.Monitor, feed, clock, loggers, once: false, stoppingToken);
+        var monitor = new ClusterMonitor(node);
+        await using var server = await WebServer.StartAsync(settings, monitor, feed, clock, loggers, once: false, stoppingToken);
         var supervising = Supervisor.RunAsync(node.PulseAsync, clock, stoppingToken);
         while (!stoppingToken.IsCancellationRequested)
         {

@@ -5,6 +5,7 @@ using Microsoft.Extensions.Logging;
 using Orleans.Configuration;
 using Orleans.Serialization;
 using StackExchange.Redis;
+using StreamMonitor.Cluster.Duties;
 using StreamMonitor.Service;
 using StreamMonitor.Service.Host;
 using StreamMonitor.Service.Status;
@@ -62,6 +63,7 @@ internal static class Silo
         builder.Services
             .AddSerializer(serializer => serializer.AddJsonSerializer(type => type.Namespace == typeof(NodeStatus).Namespace))
             .AddSingleton(node)
+            .AddSingleton<IMonitor, ClusterMonitor>()
             .AddSingleton(loggers)
             .AddSingleton<IHostLifetime, NoSignals>()
             .AddSingleton<IFatalErrorHandler>(new Expulsion(expelled));

@@ -1,17 +1,22 @@
 namespace StreamMonitor.Service;
 
+/// <summary>Readings of the wall clock, and waits by it.</summary>
 internal static class WallClock
 {
+    /// <summary>The wall time in the unit of data time: nanoseconds since 1970.</summary>
     public static long DataTimeNow(this TimeProvider clock) =>
         (clock.GetUtcNow() - DateTimeOffset.UnixEpoch).Ticks * TimeSpan.NanosecondsPerTick;
 
-    /// <summary>Waits for a stop, and takes it calmly.</summary>
-    internal static async Task UntilAsync(this TimeProvider clock, CancellationToken stop) =>
-        await Task.Delay(Timeout.InfiniteTimeSpan, clock, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+    /// <summary>Waits for a time. A stop ends the wait early, without an exception.</summary>
+    public static async Task PauseAsync(this TimeProvider clock, TimeSpan time, CancellationToken stop) =>
+        await Task.Delay(time, clock, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+
+    /// <summary>Waits for a stop, and then returns without an exception.</summary>
+    public static Task UntilAsync(this TimeProvider clock, CancellationToken stop) => clock.PauseAsync(Timeout.InfiniteTimeSpan, stop);
 
     /// <summary>Runs work that must be over within a time.</summary>
     /// <exception cref="TimeoutException">It was not; the message is <paramref name="late"/> with the time.</exception>
-    internal static async Task<T> WithinAsync<T>(
+    public static async Task<T> WithinAsync<T>(
         this TimeProvider clock, TimeSpan limit, string late, Func<CancellationToken, Task<T>> work, CancellationToken stop)
     {
         using var deadline = new CancellationTokenSource(limit, clock);

@@ -9,7 +9,7 @@ namespace StreamMonitor.Cluster.Duties;
 /// Takes every shard's alarm changes from the inbox through the one dispatcher. So networks, silences and deliveries work as they do
 /// in a single daemon.
 /// </summary>
-internal sealed class DispatchDuty(Node node) : Duty(DutyName, node)
+internal sealed class DispatchDuty(Node node, IMonitor cluster) : Duty(DutyName, node)
 {
     public const string DutyName = "dispatch";
 
@@ -25,10 +25,10 @@ internal sealed class DispatchDuty(Node node) : Duty(DutyName, node)
 
     protected override Func<CancellationToken, Task> Prepare(Ledger ledger)
     {
-        var dispatcher = new Dispatcher(ledger, Node.Settings.First.Networks, Node.Feed, Node.Logger) { HasRivals = true };
+        var dispatcher = new Dispatcher(ledger, Node.Settings.First.Networks, Node.Feed, Node.Logger, hasRivals: true);
         try
         {
-            dispatcher.Start(Node.Settings.Hooks);
+            ledger.EnterBeforeStart(entry => dispatcher.Start(entry, Node.Settings.Hooks));
         }
         catch
         {
@@ -41,8 +41,8 @@ internal sealed class DispatchDuty(Node node) : Duty(DutyName, node)
             using (dispatcher)
             {
                 _running = dispatcher;
-                await Task.WhenAll(
-                    EmptyInboxAsync(ledger, dispatcher, stop), Leftovers.SweepAsync(ledger, dispatcher, InUse, Node.Monitor, stop));
+                var cleanup = new OrphanCleanup(ledger, dispatcher, InUse, cluster.OrphansAsync);
+                await Task.WhenAll(EmptyInboxAsync(ledger, dispatcher, stop), cleanup.RunAsync(stop));
                 _running = null;
                 await dispatcher.DrainAsync(stop);
             }
@@ -64,7 +64,7 @@ internal sealed class DispatchDuty(Node node) : Duty(DutyName, node)
             try
             {
                 // While the store fails, what was taken last is still in the inbox.
-                taken = await ledger.ReadAsync(_ => ledger.Fault is null ? Inbox.PassOn(ledger, dispatcher) : 0);
+                taken = await ledger.EnterAsync(entry => ledger.Fault is null ? Inbox.PassOn(entry, dispatcher) : 0);
             }
             catch (DbException)
             {

@@ -13,50 +13,56 @@ namespace StreamMonitor.Cluster.Duties;
 /// </summary>
 internal sealed partial class Inbox(Ledger ledger, ILogger logger) : IAlarmSink
 {
-    private const int Batch = 200;
+    // The rows that one entry of the dispatcher's ledger passes on.
+    private const int BatchSize = 200;
 
     private long _serial;
 
-    /// <summary>Inside an entry of the dispatcher's ledger. Returns how many rows it has passed on.</summary>
-    public static int PassOn(Ledger ledger, IAlarmSink dispatcher)
+    private Lease Lease => ledger.Lease!;
+
+    /// <summary>Moves the oldest rows of all shards from the inbox to the dispatcher. Returns how many it has moved.</summary>
+    public static int PassOn(LedgerEntry entry, IAlarmSink dispatcher)
     {
-        var rows = ledger.Store.Connection.Query<(string Shard, long Epoch, long Serial, string Content)>(
-            $"SELECT shard, epoch, serial, content FROM inbox ORDER BY epoch, serial LIMIT {Batch}").ToList();
+        const string Delete = "DELETE FROM inbox WHERE epoch = @epoch AND serial = @serial AND shard = @shard";
+        string select = $"SELECT shard, epoch, serial, content FROM inbox ORDER BY epoch, serial LIMIT {BatchSize}";
+        var rows = entry.Store.Connection.Query<(string Shard, long Epoch, long Serial, string Content)>(select).ToList();
         foreach (var (shard, epoch, serial, text) in rows)
         {
             var content = Content.Parse(text);
-            dispatcher.Take([.. content.Alarms()], content.Evidence);
-            ledger.Write(
-                new Statement(
-                    "DELETE FROM inbox WHERE epoch = @epoch AND serial = @serial AND shard = @shard", new { shard, epoch, serial }));
+            dispatcher.Take(entry, [.. content.Alarms()], content.Evidence);
+            entry.Write(new Statement(Delete, new { shard, epoch, serial }));
         }
 
         return rows.Count;
     }
 
-    public List<Alarm> Open()
+    public List<Alarm> OpenAlarms(LedgerEntry entry)
     {
         // The inbox is read first, so that a change on its way from there to the alarms is seen twice and not missed.
-        var waiting = ledger.Store.Connection
-            .Query<string>("SELECT content FROM inbox WHERE shard = @Name ORDER BY epoch, serial", ledger.Lease, buffered: false)
-            .SelectMany(text => Content.Parse(text).Alarms())
-            .ToList();
-        return [.. ledger.Store.Open().Concat(waiting).GroupBy(change => change.Id).Select(changes => changes.Last())
-            .Where(change => change.State != AlarmState.Cleared)];
+        const string Select = "SELECT content FROM inbox WHERE shard = @Name ORDER BY epoch, serial";
+        var rows = entry.Store.Connection.Query<string>(Select, Lease, buffered: false);
+        var waiting = rows.SelectMany(text => Content.Parse(text).Alarms()).ToList();
+        var stored = entry.Store.OpenAlarms();
+
+        var latestChanges = stored.Concat(waiting).GroupBy(change => change.Id).Select(changes => changes.Last());
+        return [.. latestChanges.Where(change => change.State != AlarmState.Cleared)];
     }
 
-    public void Take(IReadOnlyList<Alarm> changes, IReadOnlyList<PackedEvidence> evidence)
+    public void Take(LedgerEntry entry, IReadOnlyList<Alarm> changes, IReadOnlyList<PackedEvidence> evidence)
     {
-        foreach (var change in ledger.Fault is null ? [] : changes)
+        Change[] records = [.. changes.Select(change => new Change(change.ToJson().ToJsonString(), change.Onset, change.Time))];
+        if (ledger.Fault is not null)
         {
-            LogWaiting(change.ToJson().ToJsonString());
+            foreach (var change in records)
+            {
+                LogWaiting(change.Record);
+            }
         }
 
-        string content = JsonSerializer.Serialize(
-            new Content([.. changes.Select(change => new Change(change.ToJson().ToJsonString(), change.Onset, change.Time))], evidence));
-        ledger.Write(new Statement(
-            "INSERT INTO inbox VALUES (@Name, @Epoch, @serial, @content) ON CONFLICT DO NOTHING",
-            new { ledger.Lease!.Name, ledger.Lease.Epoch, serial = ++_serial, content }));
+        const string Insert = "INSERT INTO inbox VALUES (@Name, @Epoch, @serial, @content) ON CONFLICT DO NOTHING";
+        string content = JsonSerializer.Serialize(new Content(records, evidence));
+        _serial++;
+        entry.Write(new Statement(Insert, new { Lease.Name, Lease.Epoch, serial = _serial, content }));
     }
 
     [LoggerMessage(LogLevel.Warning, "No hook can be told until the store is back: {Record}")]

@@ -15,16 +15,16 @@ internal sealed class ShardDuty(string name, Node node, Source source, Shard sha
     private CancellationToken _stop;
 
     /// <summary>Null until it has its streams back.</summary>
-    public Intake? Intake => _intake;
+    public IntakeMonitor? Monitor => _intake is { } intake ? new IntakeMonitor(intake) : null;
 
-    public override NodeStatus Status() => _intake?.Status() ?? base.Status();
+    public override NodeStatus Status() => Monitor?.Status() ?? base.Status();
 
     /// <summary>Null if they may have come too late for its last checkpoint, and must be sent again.</summary>
     public async Task<IngestOutcome?> IngestAsync(List<SampleBlock> blocks)
     {
         try
         {
-            var outcome = _intake is { } intake ? await intake.IngestAsync(blocks) : null;
+            var outcome = Monitor is { } monitor ? await monitor.IngestAsync(blocks) : null;
             return _stop.IsCancellationRequested ? null : outcome;
         }
         catch (ChannelClosedException)
@@ -37,7 +37,8 @@ internal sealed class ShardDuty(string name, Node node, Source source, Shard sha
 
     protected override Func<CancellationToken, Task> Prepare(Ledger ledger)
     {
-        var intake = new Intake([(source, shard)], Node.Settings, ledger, new Inbox(ledger, Node.Logger), Node.Logger);
+        var inbox = new Inbox(ledger, Node.Logger);
+        var intake = new Intake([(source, shard)], Node.Settings.First.Pipeline, () => Node.Settings.Profiles, ledger, inbox, Node.Logger);
         return async stop =>
         {
             var working = intake.Workers.RunAsync();

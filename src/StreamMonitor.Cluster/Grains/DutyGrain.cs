@@ -1,7 +1,6 @@
 using Orleans.Concurrency;
 using Orleans.Runtime.Placement;
 using StreamMonitor.Cluster.Duties;
-using StreamMonitor.Service.Pipeline;
 using StreamMonitor.Service.Status;
 using StreamMonitor.Waveforms;
 
@@ -48,7 +47,7 @@ internal interface IDutyGrain : IGrainWithStringKey
 
 /// <summary>A duty is done wherever its grain is active. The work runs beside Orleans' scheduler, as it does without a cluster.</summary>
 [Reentrant, KeepAlive]
-internal sealed class DutyGrain(Node node) : Grain, IDutyGrain
+internal sealed class DutyGrain(Node node, IMonitor cluster) : Grain, IDutyGrain
 {
     private Duty? _duty;
 
@@ -69,11 +68,11 @@ internal sealed class DutyGrain(Node node) : Grain, IDutyGrain
         }
     }
 
-    private Intake? Intake => (Running as ShardDuty)?.Intake;
+    private IntakeMonitor? Intake => (Running as ShardDuty)?.Monitor;
 
     public override Task OnActivateAsync(CancellationToken cancellationToken)
     {
-        _duty = node.Start(this.GetPrimaryKeyString());
+        _duty = node.Start(this.GetPrimaryKeyString(), cluster);
         return Task.CompletedTask;
     }
 
@@ -106,7 +105,7 @@ internal sealed class DutyGrain(Node node) : Grain, IDutyGrain
         : [];
 
     public Task<string[]?> AmongAsync(string[] streams) =>
-        Task.FromResult(Intake is { } intake ? Array.FindAll(streams, id => intake.Workers.Get(id) is not null) : null);
+        Task.FromResult(Intake is { } intake ? Array.FindAll(streams, intake.HasStream) : null);
 
     public async Task<IngestOutcome?> IngestAsync(PostedBlock[] blocks) => Running is ShardDuty shard
         ? await shard.IngestAsync([.. blocks.Select(block => new SampleBlock(block.Stream, block.Start, block.SampleRate, block.Samples))])
@@ -114,7 +113,7 @@ internal sealed class DutyGrain(Node node) : Grain, IDutyGrain
 
     public Task<bool> RefuseIngestAsync(string what)
     {
-        Intake?.Http?.Refuse(what);
+        Intake?.RefuseIngest(what);
         return Task.FromResult(Intake is not null);
     }
 }

@@ -9,18 +9,30 @@ namespace StreamMonitor.Service.Alarms;
 /// </summary>
 internal sealed class AlarmFeed : IDisposable
 {
-    private readonly Subject<Alarm> _subject = new();
+    private readonly Subject<Alarm> _changes = new();
+    private readonly Subject<Alarm> _repeats = new();
+    private readonly Lock _publishing = new();
 
-    public AlarmFeed() => Input = Subject.Synchronize(_subject);
+    public IObservable<Alarm> Changes => _changes.AsObservable();
 
-    public IObserver<Alarm> Input { get; }
-
-    public IObservable<Alarm> Changes => _subject.AsObservable();
-
-    /// <summary>Changes that an earlier run has told of, met again in data that was sent again.</summary>
-    public Subject<Alarm> Repeats { get; } = new();
+    /// <summary>Changes that an earlier run has stored already, and that were found again in data that was sent again.</summary>
+    public IObservable<Alarm> Repeats => _repeats.AsObservable();
 
     public IObservable<Alarm> All => Changes.Merge(Repeats);
 
-    public void Dispose() => _subject.Dispose();
+    public void Publish(Alarm change)
+    {
+        lock (_publishing)
+        {
+            _changes.OnNext(change);
+        }
+    }
+
+    public void PublishRepeat(Alarm change) => _repeats.OnNext(change);
+
+    public void Dispose()
+    {
+        _changes.Dispose();
+        _repeats.Dispose();
+    }
 }

@@ -1,6 +1,5 @@
 using System.Globalization;
 using System.Text;
-using Dapper;
 using StreamMonitor.Engine.Alarms;
 using StreamMonitor.Engine.Models;
 using StreamMonitor.Service.Pipeline;
@@ -8,9 +7,6 @@ using StreamMonitor.Service.Storage;
 using StreamMonitor.Waveforms;
 
 namespace StreamMonitor.Service.Exports;
-
-/// <summary>How many alarms of a kind have a label.</summary>
-internal sealed record LabelCount(string Kind, string Label, long Alarms);
 
 /// <summary>The true classes that operators give to alarms, and the folder for <c>train</c> that they make.</summary>
 internal static class Labels
@@ -35,11 +31,7 @@ internal static class Labels
 
         var picks = store.Search(new AlarmQuery { Id = alarm }).SelectMany(found => found.Change.Picks);
         string[] ids = [alarm, .. picks.Select(pick => store.EventOf(pick)?.Change.Id).OfType<string>()];
-        using var transaction = Database.Begin(store.Connection);
-        int count = store.Connection.Execute(
-            "UPDATE alarms SET label = @label WHERE id = @id", ids.Select(id => new { id, label }), transaction);
-        transaction.Commit();
-        return count > 0;
+        return store.SetLabel(ids, label) > 0;
     }
 
     /// <summary>The name and the content of a waveform file for each labelled alarm of a kind, and last of <c>labels.csv</c>.</summary>
@@ -49,7 +41,7 @@ internal static class Labels
         foreach (var stored in store.Search(new AlarmQuery { Kind = kind.Name(), IsLabelled = true }, limit: int.MaxValue))
         {
             var alarm = stored.Change;
-            if (Evidence.Fullest(store.StoredEvidence(alarm.Id)) is not { } waveform)
+            if (Evidence.Fullest(Evidence.Read(store, alarm.Id)) is not { } waveform)
             {
                 continue;
             }
@@ -68,11 +60,4 @@ internal static class Labels
 
         yield return ("labels.csv", Encoding.UTF8.GetBytes(table.ToString()));
     }
-
-    internal static List<LabelCount> Counts(AlarmStore store) =>
-    [
-        .. store.Connection.Query<(string Kind, string Label, long Alarms)>(
-            "SELECT kind, label, COUNT(*) FROM alarms WHERE label IS NOT NULL GROUP BY kind, label ORDER BY kind, label LIMIT 1000")
-            .Select(row => new LabelCount(row.Kind, row.Label, row.Alarms)),
-    ];
 }

@@ -1,8 +1,8 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Reactive.Subjects;
 using System.Threading.Channels;
 using Microsoft.Extensions.Logging;
 using StreamMonitor.Engine.Alarms;
-using StreamMonitor.Service.Alarms;
 using StreamMonitor.Service.Storage;
 using StreamMonitor.Waveforms;
 
@@ -11,12 +11,23 @@ namespace StreamMonitor.Service.Hooks;
 /// <summary>Delivers one hook's messages in order, so a slow receiver holds up neither the pipeline nor another hook.</summary>
 internal sealed partial class HookQueue : IDisposable
 {
+    /// <summary>Bounds the memory that a receiver's outage can take.</summary>
     public const int MostWaiting = 100_000;
 
+    // The changes in one message. A larger group is split.
     private const int LargestGroup = 1000;
-    private static readonly TimeSpan LongestWait = TimeSpan.FromMinutes(5);
 
-    // Bounded by the count of what is waiting.
+    // Each wait for a retry is varied by up to this share either way, so that many daemons do not all retry at once.
+    private const double Jitter = 0.25;
+
+    private static readonly TimeSpan LongestBackoff = TimeSpan.FromMinutes(5);
+
+    // Bounds a wait that a receiver has asked for, or that a clock which was set back has made long.
+    private static readonly TimeSpan LongestWait = TimeSpan.FromHours(1);
+
+    private static readonly TimeSpan LeaseCheckInterval = TimeSpan.FromSeconds(1);
+
+    // The channel needs no bound of its own, because TryReserve admits no more than MostWaiting deliveries.
     private readonly Channel<Delivery[]> _messages = Channel.CreateUnbounded<Delivery[]>();
     private readonly Subject<Delivery> _ungrouped = new();
     private readonly CancellationTokenSource _abandon = new();
@@ -24,7 +35,9 @@ internal sealed partial class HookQueue : IDisposable
     private readonly bool _hasRivals;
     private readonly TimeProvider _clock;
     private readonly ILogger _logger;
-    private CancellationTokenSource? _inUse;
+
+    // Cancelled when the hook's settings are replaced, or the queue is abandoned.
+    private CancellationTokenSource? _hookInUse;
     private volatile Hook _hook;
     private volatile string? _fault;
     private long _waiting;
@@ -33,57 +46,75 @@ internal sealed partial class HookQueue : IDisposable
 
     public HookQueue(Hook hook, Ledger ledger, bool hasRivals, ILogger logger)
     {
-        (_hook, _ledger, _hasRivals, _clock, _logger) = (hook, ledger, hasRivals, ledger.Clock, logger);
-        AlarmPolicy.Grouped(_ungrouped, () => _hook.Group, _clock).Subscribe(
-            group => group.Chunk(LargestGroup).ToList().ForEach(message => _messages.Writer.TryWrite(message)),
-            () => _messages.Writer.Complete());
+        _hook = hook;
+        _ledger = ledger;
+        _hasRivals = hasRivals;
+        _clock = ledger.Clock;
+        _logger = logger;
+        var groups = Grouping.Gather(_ungrouped, () => _hook.Group, _clock);
+        groups.Subscribe(QueueGroup, onCompleted: () => _messages.Writer.Complete());
         Finished = Task.Run(RunAsync);
     }
 
     public string Name => _hook.Name;
 
-    /// <summary>Why the latest attempt failed, or null.</summary>
-    public string? Fault => _fault;
-
     public long Waiting => Interlocked.Read(ref _waiting);
-
-    public long Sent => Interlocked.Read(ref _sent);
 
     public long Failed => Interlocked.Read(ref _failed);
 
     public Task Finished { get; }
 
-    /// <summary>Goes on with these settings. A wait for a retry ends at once, as they may be what was missing.</summary>
+    public HookStatus Status() => new(Name, _fault, Waiting, Interlocked.Read(ref _sent), Failed);
+
+    /// <summary>Goes on with a hook's new settings. A wait for a retry ends at once, as they may mend the failure.</summary>
+    /// <param name="hook">The hook as the settings now describe it.</param>
+    /// <param name="open">The open alarms that it has been told of.</param>
     public void Use(Hook hook, IReadOnlyList<Alarm> open)
     {
-        var (old, oldUse) = (_hook, _inUse);
-        (_hook, _inUse) = (hook, CancellationTokenSource.CreateLinkedTokenSource(_abandon.Token));
-        _ = hook.KeepUpAsync(open, _clock, _inUse.Token);
-        oldUse?.Cancel();
-        (old == hook ? null : old)?.Dispose();
+        var oldHook = _hook;
+        var oldHookInUse = _hookInUse;
+        _hook = hook;
+        _hookInUse = CancellationTokenSource.CreateLinkedTokenSource(_abandon.Token);
+        _ = hook.KeepUpAsync(open, _clock, _hookInUse.Token);
+        oldHookInUse?.Cancel();
+        if (oldHook != hook)
+        {
+            oldHook.Dispose();
+        }
     }
 
-    /// <summary>Null if there is room. Otherwise they are counted and logged as given up.</summary>
-    public string? Refusal(Delivery[] deliveries)
+    /// <summary>Makes room for deliveries that <see cref="Add"/> will bring. If there is none, counts and logs them as given up.</summary>
+    public bool TryReserve(Delivery[] deliveries, [NotNullWhen(false)] out string? refusal)
     {
-        string? refusal = Waiting + deliveries.Length > MostWaiting ? $"{MostWaiting} changes are waiting already" : null;
-        Interlocked.Add(ref refusal is null ? ref _waiting : ref _failed, deliveries.Length);
-        Array.ForEach(refusal is null ? [] : deliveries, delivery => LogGivenUp(Name, refusal!, delivery.Change.ToJson().ToJsonString()));
-        return refusal;
+        if (Waiting + deliveries.Length <= MostWaiting)
+        {
+            Interlocked.Add(ref _waiting, deliveries.Length);
+            refusal = null;
+            return true;
+        }
+
+        refusal = $"{MostWaiting} changes are waiting already";
+        Interlocked.Add(ref _failed, deliveries.Length);
+        LogEachGivenUp(deliveries, refusal);
+        return false;
     }
 
-    /// <summary>Those that were already part of a message stay in it, so that its id means the same as before.</summary>
+    /// <summary>Deliveries that were already part of a message stay in it, so that its id means the same as before.</summary>
     public void Add(Delivery[] deliveries)
     {
-        foreach (var message in deliveries.Where(delivery => delivery.Message is not null).GroupBy(delivery => delivery.Message))
+        var inMessages = deliveries.Where(delivery => delivery.Message is not null);
+        foreach (var message in inMessages.GroupBy(delivery => delivery.Message))
         {
             _messages.Writer.TryWrite([.. message]);
         }
 
-        deliveries.Where(delivery => delivery.Message is null).ToList().ForEach(_ungrouped.OnNext);
+        foreach (var delivery in deliveries.Where(delivery => delivery.Message is null))
+        {
+            _ungrouped.OnNext(delivery);
+        }
     }
 
-    /// <summary>No more will come. What is being gathered is sent now.</summary>
+    /// <summary>Says that no more deliveries will come. A group that is being gathered is sent now.</summary>
     public void Complete() => _ungrouped.OnCompleted();
 
     /// <summary>Stops trying. What is undelivered stays pending in the store.</summary>
@@ -96,6 +127,29 @@ internal sealed partial class HookQueue : IDisposable
     /// <summary>The hook itself stays usable, because in a cluster the deliveries may come back to this node.</summary>
     public void Dispose() => _abandon.Cancel();
 
+    private static string MessageId(Delivery[] deliveries)
+    {
+        var first = deliveries[0];
+        if (first.Message is not null)
+        {
+            return first.Message;
+        }
+
+        return deliveries.Length == 1 ? first.Change.ChangeId() : $"{first.Change.ChangeId()}_and_{deliveries.Length - 1}";
+    }
+
+    private static string RecordOf(Delivery delivery) => delivery.Change.ToJson().ToJsonString();
+
+    private static string ForLog(string cause) => DisplayText.Escape(cause.TrimEnd('.'));
+
+    private void QueueGroup(IList<Delivery> group)
+    {
+        foreach (var message in group.Chunk(LargestGroup))
+        {
+            _messages.Writer.TryWrite(message);
+        }
+    }
+
     private async Task RunAsync()
     {
         await foreach (var deliveries in _messages.Reader.ReadAllAsync())
@@ -107,56 +161,96 @@ internal sealed partial class HookQueue : IDisposable
             }
             catch (Exception) when (_abandon.IsCancellationRequested)
             {
-                Array.ForEach(deliveries, delivery => LogLeft(Name, delivery.Change.ToJson().ToJsonString()));
+                foreach (var delivery in deliveries)
+                {
+                    LogLeft(Name, RecordOf(delivery));
+                }
             }
         }
     }
 
+    /// <summary>Sends the deliveries as one message, and tries again until it has arrived or is given up.</summary>
     private async Task DeliverAsync(Delivery[] deliveries)
     {
         _abandon.Token.ThrowIfCancellationRequested();
-        var (first, attempts, due) = (deliveries[0], deliveries[0].Attempts, deliveries[0].Due);
-        string id = first.Message ?? first.Change.ChangeId() + (deliveries.Length > 1 ? $"_and_{deliveries.Length - 1}" : "");
-        var message = new Message(id, [.. deliveries.Select(delivery => delivery.Change)]);
-        Task Note(string state, string? error)
+        var message = new Message(MessageId(deliveries), [.. deliveries.Select(delivery => delivery.Change)]);
+        long attempts = deliveries[0].Attempts;
+        long due = deliveries[0].Due;
+
+        Task StoreAsync(DeliveryState state, string? cause = null)
         {
-            string? text = error is null ? null : DisplayText.Escape(error);
-            return _ledger.WriteAsync(
-                [.. deliveries.Select(each => Statement.Delivery(Name, new Delivery(each.Change, id, attempts, due), state, text))]);
+            string? error = cause is null ? null : DisplayText.Escape(cause);
+            var updated = deliveries.Select(delivery => new Delivery(delivery.Change, message.Id, attempts, due));
+            return _ledger.WriteAsync([.. updated.Select(delivery => Statement.Delivery(Name, delivery, state, error))]);
         }
 
-        // A lone change always has the same id. A group has it only once the store says who belongs to it.
-        await (first.Message is null && _hook.Group > TimeSpan.Zero ? Note("pending", null) : Task.CompletedTask);
+        // The message of a lone change has the same id after a restart. That of a group has it only if its members are stored.
+        if (deliveries[0].Message is null && _hook.Group > TimeSpan.Zero)
+        {
+            await StoreAsync(DeliveryState.Pending);
+        }
+
         while (true)
         {
-            var wait = TimeSpan.FromSeconds(Math.Clamp(DataTime.SecondsBetween(_clock.DataTimeNow(), due), 0, 3600));
-            await Task.Delay(wait, _clock, _inUse?.Token ?? _abandon.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            _abandon.Token.ThrowIfCancellationRequested();
-            while (_hasRivals && !await _ledger.HoldsLeaseAsync())
-            {
-                await Task.Delay(TimeSpan.FromSeconds(1), _clock, _abandon.Token);
-            }
-
+            await WaitUntilAsync(due);
+            await ConfirmLeaseAsync();
             var failure = await _hook.TryAsync(message, _clock, _abandon.Token);
-            (_fault, attempts) = (failure?.Cause, attempts + 1);
-            if (failure is null || failure.IsFinal || attempts > _hook.Retries)
+            _fault = failure?.Cause;
+            attempts++;
+            if (failure is null)
             {
-                Array.ForEach(
-                    failure is null ? [] : deliveries, each => LogGivenUp(Name, Safe(failure!.Cause), each.Change.ToJson().ToJsonString()));
-                await Note(failure is null ? "sent" : "failed", failure?.Cause);
-                Interlocked.Add(ref failure is null ? ref _sent : ref _failed, deliveries.Length);
+                await StoreAsync(DeliveryState.Sent);
+                Interlocked.Add(ref _sent, deliveries.Length);
                 return;
             }
 
-            double seconds = Math.Min(_hook.FirstWait.TotalSeconds * Math.Pow(2, attempts - 1), LongestWait.TotalSeconds);
-            seconds = failure.RetryAfter?.TotalSeconds ?? seconds * (0.75 + (Random.Shared.NextDouble() / 2));
+            if (failure.IsFinal || attempts > _hook.Retries)
+            {
+                LogEachGivenUp(deliveries, ForLog(failure.Cause));
+                await StoreAsync(DeliveryState.Failed, failure.Cause);
+                Interlocked.Add(ref _failed, deliveries.Length);
+                return;
+            }
+
+            double seconds = failure.RetryAfter?.TotalSeconds ?? BackoffSeconds(attempts);
             due = _clock.DataTimeNow() + (long)(seconds * DataTime.Second);
-            await Note("pending", failure.Cause);
-            LogRetrying(Name, Safe(failure.Cause), Math.Round(seconds, 1));
+            await StoreAsync(DeliveryState.Pending, failure.Cause);
+            LogRetrying(Name, ForLog(failure.Cause), Math.Round(seconds, 1));
         }
     }
 
-    private static string Safe(string text) => DisplayText.Escape(text.TrimEnd('.'));
+    private async Task WaitUntilAsync(long due)
+    {
+        double secondsLeft = DataTime.SecondsBetween(_clock.DataTimeNow(), due);
+        var wait = TimeSpan.FromSeconds(Math.Clamp(secondsLeft, 0, LongestWait.TotalSeconds));
+        await _clock.PauseAsync(wait, _hookInUse?.Token ?? _abandon.Token);
+        _abandon.Token.ThrowIfCancellationRequested();
+    }
+
+    /// <summary>In a cluster, waits until the store confirms that no other node has taken over the deliveries.</summary>
+    private async Task ConfirmLeaseAsync()
+    {
+        while (_hasRivals && !await _ledger.HoldsLeaseAsync())
+        {
+            await Task.Delay(LeaseCheckInterval, _clock, _abandon.Token);
+        }
+    }
+
+    private double BackoffSeconds(long attempts)
+    {
+        double doubled = _hook.FirstWait.TotalSeconds * Math.Pow(2, attempts - 1);
+        double bounded = Math.Min(doubled, LongestBackoff.TotalSeconds);
+        double factor = 1 - Jitter + (2 * Jitter * Random.Shared.NextDouble());
+        return bounded * factor;
+    }
+
+    private void LogEachGivenUp(Delivery[] deliveries, string cause)
+    {
+        foreach (var delivery in deliveries)
+        {
+            LogGivenUp(Name, cause, RecordOf(delivery));
+        }
+    }
 
     [LoggerMessage(LogLevel.Warning, "Hook {Hook}: {Cause}; trying again in {Seconds} s")]
     private partial void LogRetrying(string hook, string cause, double seconds);

@@ -53,7 +53,7 @@ internal static class MonitorHost
             .AddConsoleFormatter<LogLineFormatter, ConsoleFormatterOptions>();
         builder.Services
             .Configure<ConsoleLifetimeOptions>(options => options.SuppressStatusMessages = true)
-            .Configure<HostOptions>(options => options.ShutdownTimeout = 12 * Dispatcher.DeliveryGrace)
+            .Configure<HostOptions>(options => options.ShutdownTimeout = 12 * Outbox.DeliveryGrace)
             .AddSingleton(TimeProvider.System)
             .AddSingleton<AlarmFeed>()
             .AddSingleton(service)

@@ -6,7 +6,6 @@ using StreamMonitor.Service.Pipeline;
 using StreamMonitor.Service.Sources;
 using StreamMonitor.Service.Status;
 using StreamMonitor.Service.Storage;
-using StreamMonitor.Service.Web;
 using StreamMonitor.Waveforms;
 
 namespace StreamMonitor.Service.Host;
@@ -25,51 +24,90 @@ internal sealed partial class MonitorService(
 {
     private readonly ILogger _logger = loggers.CreateLogger("StreamMonitor");
     private Dispatcher? _dispatcher;
+    private Intake? _intake;
 
     /// <summary>Whether every input was read, and every alarm stored and delivered.</summary>
     public bool LostNothing { get; private set; }
 
     public bool IsReady { get; private set; }
 
-    public Intake Intake { get => field ?? throw new InvalidOperationException("The daemon has not started."); private set; }
+    public Intake Intake => _intake ?? throw new InvalidOperationException("The daemon has not started.");
 
+    /// <summary>Null until the store is open.</summary>
     public Ledger? Ledger { get; private set; }
 
-    public NodeStatus Own() => Intake.Status() with { Hooks = _dispatcher?.Status() ?? [] };
+    private IntakeMonitor IntakeMonitor => new(Intake);
+
+    public NodeStatus Own() => IntakeMonitor.Status() with { Hooks = _dispatcher?.Status() ?? [] };
 
     public Task<MonitorStatus> StatusAsync() => Task.FromResult(MonitorStatus.Of(Own()));
 
-    public Task<StreamPage> StreamsAsync(StreamQuery query) => Task.FromResult(Intake.WithSparklines(Intake.Streams(query)));
+    public Task<StreamPage> StreamsAsync(StreamQuery query)
+    {
+        var page = IntakeMonitor.Streams(query);
+        return Task.FromResult(IntakeMonitor.WithSparklines(page));
+    }
 
-    public Task<StreamDetail?> StreamAsync(string id) => Intake.StreamAsync(id);
+    public Task<StreamDetail?> StreamAsync(string id) => IntakeMonitor.StreamAsync(id);
 
-    public Task<List<Alarm>> OrphansAsync(List<Alarm> open) => Task.FromResult(open.FindAll(a => Intake.Workers.Get(a.Stream) is null));
+    public Task<List<Alarm>> OrphansAsync(List<Alarm> open)
+    {
+        var orphans = open.FindAll(alarm => !IntakeMonitor.HasStream(alarm.Stream));
+        return Task.FromResult(orphans);
+    }
 
-    public Task<IngestOutcome> IngestAsync(List<SampleBlock> blocks) => Intake.IngestAsync(blocks);
+    public Task<IngestOutcome> IngestAsync(List<SampleBlock> blocks) => IntakeMonitor.IngestAsync(blocks);
 
-    public void RefuseIngest(string what) => Intake.Http?.Refuse(what);
+    public void RefuseIngest(string what) => IntakeMonitor.RefuseIngest(what);
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        using var exclusive = settings.Database.Claim(shared: false, stoppingToken);
+        using var claim = settings.Database.Claim(shared: false, stoppingToken);
         await using var connection = settings.Database.Open();
-        using var ledger =
-            Ledger = new Ledger(connection, clock, _logger, settings.Database.IsServer ? Lease.Take(connection, "daemon") : null);
-        using var logging = new AlarmLog(loggers).Follow(feed);
-        using var dispatcher = _dispatcher = new Dispatcher(ledger, settings.Networks, feed, _logger);
+        var lease = settings.Database.IsServer ? Lease.Take(connection, "daemon") : null;
+        using var ledger = new Ledger(connection, clock, _logger, lease);
+        Ledger = ledger;
+
+        using var alarmLog = new AlarmLog(loggers).Follow(feed);
+        using var dispatcher = new Dispatcher(ledger, settings.Networks, feed, _logger);
+        _dispatcher = dispatcher;
+
         using var live = new LiveSettings(settings, dispatcher.Use, clock, _logger);
-        var intake = Intake = new Intake(settings.Sources.Select(source => (source, Shard.Whole)), live, ledger, dispatcher, _logger, once);
+        var wholeSources = settings.Sources.Select(source => (source, Shard.Whole));
+        _intake = new Intake(wholeSources, settings.Pipeline, () => live.Profiles, ledger, dispatcher, _logger, once);
 
         await using var server = await WebServer.StartAsync(settings, this, feed, clock, loggers, once, stoppingToken);
-        dispatcher.Start(settings.Hooks);
-        var (storing, working) = (Task.Run(() => ledger.RunAsync(settings.Retention), CancellationToken.None), intake.Workers.RunAsync());
-        using var finished = CancellationTokenSource.CreateLinkedTokenSource(stoppingToken, ledger.LeaseLost);
-        var stored = intake.Sources.Where(link => link.IsStored).Select(link => link.Name);
-        var chores = Task.WhenAll(
-            Supervisor.RunAsync(intake.PulseAsync, clock, finished.Token),
-            Leftovers.SweepAsync(ledger, dispatcher, _ => stored, this, finished.Token));
+        ledger.EnterBeforeStart(entry => dispatcher.Start(entry, settings.Hooks));
+        var storing = Task.Run(() => ledger.RunAsync(settings.Retention), CancellationToken.None);
+        var working = Intake.Workers.RunAsync();
+        await MonitorAsync(ledger, dispatcher, storing, working, stoppingToken);
+
+        // The sources have stopped. Each later part stops only when the one before it has handed over all that it had.
+        live.Dispose();
+        Intake.Workers.Complete();
+        await working;
+        bool deliveredAll = await dispatcher.DrainAsync(stoppingToken);
+        ledger.Complete();
+        await storing;
+
+        LostNothing = deliveredAll && Intake.Sources.All(HasLostNothing);
+        ThrowIfStoreFailed(ledger);
+        LogStopped();
+        lifetime.StopApplication();
+    }
+
+    private static bool HasLostNothing(SourceLink link) => link is { BadInputs: 0, DroppedSamples: 0, Fault: null };
+
+    /// <summary>Plays the sources until a stop or the loss of the lease, or with <c>once</c> until they have finished.</summary>
+    private async Task MonitorAsync(Ledger ledger, Dispatcher dispatcher, Task storing, Task working, CancellationToken stop)
+    {
+        using var finished = CancellationTokenSource.CreateLinkedTokenSource(stop, ledger.LeaseLost);
+        var storedSources = Intake.Sources.Where(link => link.IsStored).Select(link => link.Name);
+        var cleanup = new OrphanCleanup(ledger, dispatcher, _ => storedSources, OrphansAsync);
+        var supervising = Supervisor.RunAsync(Intake.PulseAsync, clock, finished.Token);
+        var cleaning = cleanup.RunAsync(finished.Token);
         IsReady = true;
-        LogStarted(intake.Sources.Count, Environment.ProcessorCount, settings.Hooks.Count, settings.Database.Name);
+        LogStarted(Intake.Sources.Count, Environment.ProcessorCount, settings.Hooks.Count, settings.Database.Name);
 
         // The ledger and the workers end early only by a fault of this program, which must stop the daemon and not hang it.
         var firstEnded = await Task.WhenAny(PlayAsync(finished.Token), storing, working);
@@ -77,26 +115,12 @@ internal sealed partial class MonitorService(
         await finished.CancelAsync();
         if (!firstEnded.IsCompletedSuccessfully)
         {
-            intake.Workers.Complete();
+            Intake.Workers.Complete();
             ledger.Complete();
         }
 
         await firstEnded;
-        await chores;
-        live.Dispose();
-        intake.Workers.Complete();
-        await working;
-        bool delivered = await dispatcher.DrainAsync(stoppingToken);
-        ledger.Complete();
-        await storing;
-        LostNothing = delivered && intake.Sources.All(s => s is { BadInputs: 0, DroppedSamples: 0, Fault: null });
-        if ((ledger.LeaseLost.IsCancellationRequested ? "another daemon has taken it over" : ledger.Fault) is { } fault)
-        {
-            throw new IOException($"{settings.Database.Name}: {fault}");
-        }
-
-        LogStopped();
-        lifetime.StopApplication();
+        await Task.WhenAll(supervising, cleaning);
     }
 
     private async Task PlayAsync(CancellationToken stop)
@@ -106,6 +130,15 @@ internal sealed partial class MonitorService(
         {
             LogIdle();
             await clock.UntilAsync(stop);
+        }
+    }
+
+    private void ThrowIfStoreFailed(Ledger ledger)
+    {
+        string? fault = ledger.LeaseLost.IsCancellationRequested ? "another daemon has taken it over" : ledger.Fault;
+        if (fault is not null)
+        {
+            throw new IOException($"{settings.Database.Name}: {fault}");
         }
     }
 

@@ -22,8 +22,8 @@ internal sealed class MonitorSettings
     {
         var monitor = root.Section("Monitor");
         Logging = layers.Merged.GetSection("Logging");
-        MaxStreams = monitor.Integer(nameof(MaxStreams), 1, 1_000_000) ?? 20_000;
-        ForgetStreamsAfter = TimeSpan.FromDays(monitor.Number("ForgetStreamsAfterDays", 1e-5, 3650) ?? 7);
+        int maxStreams = monitor.Integer("MaxStreams", 1, 1_000_000) ?? 20_000;
+        var forgetStreamsAfter = TimeSpan.FromDays(monitor.Number("ForgetStreamsAfterDays", 1e-5, 3650) ?? 7);
         Limits = ReadLimits(monitor.Section(nameof(Limits)));
         Profiles = ProfileSettings.Read(monitor.Children("Profiles"));
         var sources = monitor.Children("Sources");
@@ -32,7 +32,8 @@ internal sealed class MonitorSettings
         Networks = monitor.Children(nameof(Networks)) is [_, ..] networks ? [.. networks.Select(ReadNetwork)] : [NetworkRule.Usual];
         Database = Database.Read(monitor);
         bool isCluster = monitor.HasValuesAt("Monitor:Cluster");
-        CheckpointInterval = monitor.Seconds("CheckpointSeconds", 0.01, 3600) ?? TimeSpan.FromMinutes(isCluster ? 1 : 5);
+        var checkpointInterval = monitor.Seconds("CheckpointSeconds", 0.01, 3600) ?? TimeSpan.FromMinutes(isCluster ? 1 : 5);
+        Pipeline = new PipelineSettings(maxStreams, forgetStreamsAfter, checkpointInterval, Limits, Database.IsDurable);
         Retention = new Retention(monitor.Section(nameof(Retention)), isInMemory: !Database.IsDurable);
         Cluster = monitor.Section(nameof(Cluster)) is { IsEmpty: false } cluster ? new ClusterSettings(cluster) : null;
         if (Cluster is not null && !Database.IsServer)
@@ -55,8 +56,7 @@ internal sealed class MonitorSettings
 
     public ProfileSelector Profiles { get; }
 
-    /// <summary>Streams beyond this many are refused, so that ever-new names cannot exhaust the memory.</summary>
-    public int MaxStreams { get; }
+    public int MaxStreams => Pipeline.MaxStreams;
 
     public InputLimits Limits { get; }
 
@@ -70,11 +70,9 @@ internal sealed class MonitorSettings
 
     internal string? File { get; private set; }
 
-    internal TimeSpan CheckpointInterval { get; }
+    internal PipelineSettings Pipeline { get; }
 
     internal Retention Retention { get; }
-
-    internal TimeSpan ForgetStreamsAfter { get; }
 
     internal WebSettings Web { get; }
 

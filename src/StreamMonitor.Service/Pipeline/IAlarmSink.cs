@@ -1,4 +1,5 @@
 using StreamMonitor.Engine.Alarms;
+using StreamMonitor.Service.Storage;
 
 namespace StreamMonitor.Service.Pipeline;
 
@@ -6,8 +7,7 @@ namespace StreamMonitor.Service.Pipeline;
 internal interface IAlarmSink
 {
     /// <summary>The latest change of each alarm that was open when the last run ended.</summary>
-    List<Alarm> Open();
+    List<Alarm> OpenAlarms(LedgerEntry entry);
 
-    /// <summary>Inside an entry of the ledger.</summary>
-    void Take(IReadOnlyList<Alarm> changes, IReadOnlyList<PackedEvidence> evidence);
+    void Take(LedgerEntry entry, IReadOnlyList<Alarm> changes, IReadOnlyList<PackedEvidence> evidence);
 }

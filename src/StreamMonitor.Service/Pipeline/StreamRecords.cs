@@ -1,4 +1,5 @@
 using StreamMonitor.Engine.Alarms;
+using StreamMonitor.Engine.Detectors;
 using StreamMonitor.Engine.Processing;
 using StreamMonitor.Service.Storage;
 using StreamMonitor.Waveforms;
@@ -10,27 +11,41 @@ namespace StreamMonitor.Service.Pipeline;
 /// </summary>
 internal sealed class StreamRecords(MonitoredStream stream, Ledger ledger, IAlarmSink sink)
 {
-    // An alarm is raised within this much data time of when the earlier run raised it, or not at all.
+    private const string LapsedSummary = "The daemon was restarted during this alarm, and could not follow it to its end.";
+
+    // An inherited alarm is raised again within this much data time of when the earlier run raised it, or not at all.
     private const double SecondsToRecur = 60;
+
+    // The length of the waveform that is stored with an alarm when it is raised.
     private const int SamplesAtRaising = 1024;
+
+    // When more alarms than this wait for the samples after their onset, all of them are stored with the samples that have come.
+    private const int MostAwaitingEvidence = 16;
 
     private readonly Dictionary<string, Alarm> _open = [];
     private readonly List<Alarm> _awaitingEvidence = [];
 
-    // Open in the store, but raised after the snapshot. Data that is sent again raises them again; otherwise nobody would clear them.
+    // The alarms that are open in the store but unknown to the processor, because they were raised after its snapshot.
+    // Data that is sent again raises them again. Otherwise they lapse, since the processor would never clear them.
     private readonly List<Alarm> _inherited = [];
 
-    /// <summary>Whether it has changed since its last snapshot.</summary>
-    public bool IsDirty { get; set; }
+    /// <summary>Whether the stream has changed since its last snapshot.</summary>
+    public bool IsDirty { get; private set; }
 
     public int OpenAlarms => _open.Count;
 
+    /// <summary>Takes up the alarms that an earlier run left open.</summary>
+    /// <param name="openInStore">The latest change of each.</param>
+    /// <param name="openInSnapshot">The ids of those that the restored processor follows.</param>
     public void Recall(IEnumerable<Alarm> openInStore, string[] openInSnapshot)
     {
         foreach (var alarm in openInStore)
         {
             _open[alarm.Id] = alarm;
-            _inherited.AddRange(openInSnapshot.Contains(alarm.Id) ? [] : [alarm]);
+            if (!openInSnapshot.Contains(alarm.Id))
+            {
+                _inherited.Add(alarm);
+            }
         }
     }
 
@@ -38,75 +53,128 @@ internal sealed class StreamRecords(MonitoredStream stream, Ledger ledger, IAlar
     public void Take(IReadOnlyList<Alarm> changes)
     {
         IsDirty = true;
-        if (changes.Count == 0 && _awaitingEvidence.Count == 0 && _inherited.Count == 0)
+        if (changes.Count > 0 || _awaitingEvidence.Count > 0 || _inherited.Count > 0)
         {
-            return;
+            Record(changes);
         }
-
-        var evidence = new List<PackedEvidence>();
-        foreach (var change in changes)
-        {
-            _inherited.RemoveAll(alarm => alarm.Id == change.Id);
-            _open[change.Id] = change;
-            _open.Remove(change.State == AlarmState.Cleared ? change.Id : "");
-            if (change.State == AlarmState.Raised && stream.Processor is { } processor)
-            {
-                var cusum = processor.TraceOf(change.Kind) is [_, ..] points ? Cusum.Of(new(change.Kind, change.Threshold, points)) : null;
-                var waveform = stream.Recent.Latest(processor.Profile.HighPassHz, SamplesAtRaising);
-                evidence.Add(new Evidence(waveform, cusum).Pack(change.Id, Evidence.Raised));
-                _awaitingEvidence.Add(change);
-            }
-        }
-
-        foreach (var alarm in _awaitingEvidence.FindAll(
-            each => stream.HasEnded || stream.Recent.IsCentredOn(each.Onset) || _awaitingEvidence.Count > 16))
-        {
-            _awaitingEvidence.Remove(alarm);
-            evidence.Add(new Evidence(stream.Recent.Latest(stream.Processor?.Profile.HighPassHz), null).Pack(alarm.Id, Evidence.Later));
-        }
-
-        Enter([.. changes, .. Lapsed()], evidence);
     }
 
     /// <summary>Clears every open alarm, for a stream whose processor cannot.</summary>
     public void ClearAll(string reason)
     {
-        Alarm[] cleared = [.. _open.Values.Select(alarm => alarm with { State = AlarmState.Cleared, Summary = reason })];
+        Alarm[] allClears = [.. _open.Values.Select(alarm => alarm with { State = AlarmState.Cleared, Summary = reason })];
         _open.Clear();
         _inherited.Clear();
-        Enter(cleared, []);
+        Enter(allClears, []);
     }
 
+    /// <summary>Returns the statement that stores the stream's snapshot, or that deletes it if the stream has no processor.</summary>
     public Statement Snapshot()
     {
         IsDirty = false;
-        string open = string.Join(' ', _open.Keys.Except(_inherited.Select(alarm => alarm.Id)));
-        var (source, progress, block) = (stream.Source.Name, stream.Progress, (long)(stream.BlockSeconds * DataTime.Second));
-        return stream.Processor is { } processor
-            ? Statement.Stream(new StoredStream(source, stream.Id, open, progress.Heard, progress.Horizon, block, processor.Snapshot()))
-            : Statement.ForgetStream(source, stream.Id);
+        if (stream.Processor is not { } processor)
+        {
+            return Statement.ForgetStream(stream.Source.Name, stream.Id);
+        }
+
+        var followed = _open.Keys.Except(_inherited.Select(alarm => alarm.Id));
+        var stored = new StoredStream(
+            stream.Source.Name,
+            stream.Id,
+            Alarms: string.Join(' ', followed),
+            stream.Progress.Heard,
+            stream.Progress.Horizon,
+            Block: (long)(stream.BlockSeconds * DataTime.Second),
+            processor.Snapshot());
+        return Statement.Stream(stored);
     }
 
-    private List<Alarm> Lapsed()
+    /// <summary>Deletes the stream's snapshot from the store.</summary>
+    public void Forget() => ledger.Enter(entry => entry.Write(Statement.ForgetStream(stream.Source.Name, stream.Id)));
+
+    private void Record(IReadOnlyList<Alarm> changes)
+    {
+        var evidence = new List<PackedEvidence>();
+        foreach (var change in changes)
+        {
+            Track(change);
+            if (change.State == AlarmState.Raised && stream.Processor is { } processor)
+            {
+                evidence.Add(EvidenceAtRaising(change, processor));
+                _awaitingEvidence.Add(change);
+            }
+        }
+
+        foreach (var alarm in _awaitingEvidence.FindAll(IsLaterEvidenceDue))
+        {
+            _awaitingEvidence.Remove(alarm);
+            evidence.Add(LaterEvidence(alarm));
+        }
+
+        var allClears = ClearLapsed();
+        Enter([.. changes, .. allClears], evidence);
+    }
+
+    private void Track(Alarm change)
+    {
+        _inherited.RemoveAll(alarm => alarm.Id == change.Id);
+        if (change.State == AlarmState.Cleared)
+        {
+            _open.Remove(change.Id);
+        }
+        else
+        {
+            _open[change.Id] = change;
+        }
+    }
+
+    private PackedEvidence EvidenceAtRaising(Alarm raised, StreamProcessor processor)
+    {
+        var trace = processor.TraceOf(raised.Kind);
+        var cusum = trace.Count > 0 ? Cusum.Of(new CusumCourse(raised.Kind, raised.Threshold, trace)) : null;
+        var waveform = stream.Recent.Latest(processor.Profile.HighPassHz, SamplesAtRaising);
+        return new Evidence(waveform, cusum).Pack(raised.Id, Evidence.Raised);
+    }
+
+    private bool IsLaterEvidenceDue(Alarm alarm) =>
+        stream.HasEnded || stream.Recent.IsCentredOn(alarm.Onset) || _awaitingEvidence.Count > MostAwaitingEvidence;
+
+    private PackedEvidence LaterEvidence(Alarm alarm)
+    {
+        var waveform = stream.Recent.Latest(stream.Processor?.Profile.HighPassHz);
+        return new Evidence(waveform, Cusum: null).Pack(alarm.Id, Evidence.Later);
+    }
+
+    /// <summary>Returns an all-clear for each inherited alarm that can no longer be raised again.</summary>
+    private List<Alarm> ClearLapsed()
     {
         long now = stream.Processor?.Due ?? long.MinValue;
         var lapsed = _inherited.FindAll(alarm => stream.HasEnded || DataTime.SecondsBetween(alarm.Time, now) > SecondsToRecur);
-        lapsed.ForEach(alarm => _ = _inherited.Remove(alarm) & _open.Remove(alarm.Id));
-        const string Summary = "The daemon was restarted during this alarm, and could not follow it to its end.";
-        return lapsed.ConvertAll(alarm => alarm with { State = AlarmState.Cleared, Time = Math.Max(now, alarm.Time), Summary = Summary });
+        var allClears = new List<Alarm>();
+        foreach (var alarm in lapsed)
+        {
+            _inherited.Remove(alarm);
+            _open.Remove(alarm.Id);
+            allClears.Add(alarm with { State = AlarmState.Cleared, Time = Math.Max(now, alarm.Time), Summary = LapsedSummary });
+        }
+
+        return allClears;
     }
 
     private void Enter(Alarm[] changes, List<PackedEvidence> evidence)
     {
-        // Where the data will not come again, the snapshot must know of the alarm, or a restart would open a second one.
-        Statement[] snapshot = changes.Length > 0 && stream.Source is { IsStored: true, Source.Origin: null } ? [Snapshot()] : [];
-        if (changes.Length + evidence.Count > 0)
+        if (changes.Length == 0 && evidence.Count == 0)
         {
-            ledger.Enter(() =>
-            {
-                sink.Take(changes, evidence);
-                ledger.Write(snapshot);
-            });
+            return;
         }
+
+        // If the source cannot send its data again, the snapshot must include the change, or a restart would open a second alarm.
+        bool needsSnapshot = changes.Length > 0 && stream.Source.IsStored && stream.Source.Source.Origin is null;
+        Statement[] snapshot = needsSnapshot ? [Snapshot()] : [];
+        ledger.Enter(entry =>
+        {
+            sink.Take(entry, changes, evidence);
+            entry.Write(snapshot);
+        });
     }
 }

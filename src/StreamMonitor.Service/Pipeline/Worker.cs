@@ -3,98 +3,100 @@ using Microsoft.Extensions.Logging;
 using StreamMonitor.Engine.Alarms;
 using StreamMonitor.Engine.Processing;
 using StreamMonitor.Engine.Profiles;
-using StreamMonitor.Service.Host;
 using StreamMonitor.Service.Sources;
-using StreamMonitor.Service.Storage;
 using StreamMonitor.Waveforms;
 
 namespace StreamMonitor.Service.Pipeline;
 
-/// <summary>A block of a stream, or else a chore, which so happens after every block that was queued before it.</summary>
-internal readonly record struct WorkItem(
-    Action<Worker>? Chore, MonitoredStream? Stream = null, SampleBlock? Block = null, SourceLink? Sender = null);
-
-/// <summary>Drives the processors of its streams from one bounded queue.</summary>
-internal sealed partial class Worker(LiveSettings settings, Ledger ledger, TimeProvider clock, ILogger logger)
+/// <summary>
+/// Drives the processors of its streams from one bounded queue. The queue holds blocks and actions, so an action runs on the worker
+/// after every block that was queued before it.
+/// </summary>
+internal sealed partial class Worker(Func<ProfileSelector> profiles, TimeProvider clock, ILogger logger)
 {
-    private const int QueuedBlocks = 1024;
+    private const int QueueCapacity = 1024;
+
+    // A queue that sources are waiting for is completely full only at moments, so it counts as crowded before that.
+    private const int CrowdedFrom = QueueCapacity * 3 / 4;
 
     private readonly Channel<WorkItem> _queue =
-        Channel.CreateBounded<WorkItem>(new BoundedChannelOptions(QueuedBlocks) { SingleReader = true });
+        Channel.CreateBounded<WorkItem>(new BoundedChannelOptions(QueueCapacity) { SingleReader = true });
     private readonly HashSet<MonitoredStream> _streams = [];
-    private ProfileSelector _inUse = settings.Profiles;
-
-    public ChannelWriter<WorkItem> Queue => _queue.Writer;
+    private ProfileSelector _profilesInUse = profiles();
 
     public int Queued => _queue.Reader.Count;
 
-    /// <summary>Whether its queue is nearly full. One that sources are waiting for is quite full only at moments.</summary>
-    public bool IsCrowded => _queue.Reader.Count >= QueuedBlocks * 3 / 4;
+    public bool IsCrowded => Queued >= CrowdedFrom;
 
-    public bool IsFull => _queue.Reader.Count >= QueuedBlocks;
+    public bool IsFull => Queued >= QueueCapacity;
 
+    /// <summary>Takes over a block, waiting while the queue is full.</summary>
+    public ValueTask QueueAsync(MonitoredStream stream, SampleBlock block, SourceLink sender) =>
+        _queue.Writer.WriteAsync(new WorkItem(Action: null, stream, block, sender));
+
+    /// <summary>Takes over a block. False if the queue is full, and the block is then still the caller's.</summary>
+    public bool TryQueue(MonitoredStream stream, SampleBlock block, SourceLink sender) =>
+        _queue.Writer.TryWrite(new WorkItem(Action: null, stream, block, sender));
+
+    /// <summary>Waits while the queue is full. If the action throws, the worker ends with that exception.</summary>
+    public ValueTask QueueAsync(Action action) => _queue.Writer.WriteAsync(new WorkItem(action));
+
+    /// <summary>False if the queue is full. If the action throws, the worker ends with that exception.</summary>
+    public bool TryQueue(Action action) => _queue.Writer.TryWrite(new WorkItem(action));
+
+    public void Complete() => _queue.Writer.Complete();
+
+    /// <summary>Runs until <see cref="Complete"/> has been called and the queue is empty.</summary>
     public async Task RunAsync()
     {
-        await foreach (var (chore, stream, block, sender) in _queue.Reader.ReadAllAsync())
+        await foreach (var item in _queue.Reader.ReadAllAsync())
         {
             TakeUpNewProfiles();
-            chore?.Invoke(this);
-            if (stream is not null && block is not null)
+            item.Action?.Invoke();
+            if (item is { Stream: { } stream, Block: { } block, Sender: { } sender })
             {
                 using (block)
                 {
-                    _streams.Add(stream);
-                    Take(stream, block, heardBefore: sender == stream.Source ? stream.Progress.Add(block) : 0);
+                    Take(stream, block, sender);
                 }
             }
         }
 
         foreach (var stream in _streams)
         {
-            // What waits for later samples in a stored stream is in its snapshot, and goes on after the restart.
-            if (!stream.Source.IsStored)
-            {
-                Drive(stream, 0, static (processor, _) => processor.Flush());
-            }
-
-            if (stream.Processor?.Remarks() is { } remarks)
-            {
-                LogRemarks(DisplayText.Escape(stream.Id), DisplayText.Escape(remarks));
-            }
+            Finish(stream);
         }
     }
 
-    /// <summary>Takes a stream from the store, before it runs.</summary>
+    /// <summary>Takes a stream that has been restored from the store, before the worker runs.</summary>
     public void Adopt(MonitoredStream stream) => _streams.Add(stream);
 
     public List<MonitoredStream> StreamsOf(SourceLink source) => [.. _streams.Where(stream => stream.Source == source)];
 
-    /// <summary>A source has nothing more, so nothing of its streams should wait.</summary>
+    /// <summary>Flushes the streams of a source that has finished, so that nothing in them waits for later samples.</summary>
     public void End(SourceLink source)
     {
         foreach (var stream in StreamsOf(source))
         {
             stream.HasEnded = true;
-            Drive(stream, 0, static (processor, _) => processor.Flush());
+            Flush(stream);
         }
     }
 
-    /// <summary>Raises the alarm for streams that have fallen silent, and gives up those that have long been.</summary>
-    public void Patrol(TimeSpan forgetAfter, Action<MonitoredStream> forget)
+    /// <summary>Raises the alarm for streams that have fallen silent, and gives up those that have been silent for long.</summary>
+    /// <param name="forgetAfter">How long a stream may send nothing before it is given up.</param>
+    /// <param name="onForgotten">Gets each stream that is given up.</param>
+    public void CheckForSilence(TimeSpan forgetAfter, Action<MonitoredStream> onForgotten)
     {
         foreach (var stream in _streams.ToList())
         {
             var quiet = clock.GetElapsedTime(stream.HeardAt);
             if (quiet >= forgetAfter)
             {
-                string reason = $"Nothing has come for {quiet.TotalDays:0.#} days, so the stream is no longer monitored.";
-                Drive(stream, reason, static (processor, reason) => processor.Abandon(reason));
-                stream.Records.ClearAll(reason);
-                ledger.Enter(() => ledger.Write(Statement.ForgetStream(stream.Source.Name, stream.Id)));
-                _streams.Remove(stream);
-                forget(stream);
+                Forget(stream, quiet);
+                onForgotten(stream);
             }
-            else if (!stream.IsSilent && stream.IsOverdue(quiet.TotalSeconds, stream.Processor?.Profile.SilentSeconds ?? 0))
+            else if (!stream.IsSilent && stream.IsOverdue(quiet.TotalSeconds))
             {
                 stream.IsSilent = true;
                 Drive(stream, quiet.TotalSeconds, static (processor, seconds) => processor.Silence(seconds));
@@ -102,44 +104,88 @@ internal sealed partial class Worker(LiveSettings settings, Ledger ledger, TimeP
         }
     }
 
-    private void Take(MonitoredStream stream, SampleBlock block, int heardBefore)
+    private void Take(MonitoredStream stream, SampleBlock block, SourceLink sender)
     {
-        stream.Hear(block);
-        if (heardBefore < block.Count)
-        {
-            using var rest = heardBefore == 0
-                ? null
-                : new SampleBlock(block.Stream, block.TimeOf(heardBefore), block.SampleRate, block.Samples[heardBefore..]);
-            Drive(stream, rest ?? block, static (processor, fresh) => processor.Process(fresh));
-        }
-    }
+        _streams.Add(stream);
 
-    private void TakeUpNewProfiles()
-    {
-        if (_inUse == settings.Profiles)
+        // Only the samples of the stream's own source are counted, because the count is stored with that source's position.
+        int inSnapshot = sender == stream.Source ? stream.Progress.Add(block) : 0;
+        stream.Hear(block);
+        if (inSnapshot >= block.Count)
         {
             return;
         }
 
-        _inUse = settings.Profiles;
+        if (inSnapshot == 0)
+        {
+            Process(stream, block);
+            return;
+        }
+
+        using var rest = new SampleBlock(block.Stream, block.TimeOf(inSnapshot), block.SampleRate, block.Samples[inSnapshot..]);
+        Process(stream, rest);
+    }
+
+    private void Process(MonitoredStream stream, SampleBlock block) =>
+        Drive(stream, block, static (processor, samples) => processor.Process(samples));
+
+    private void Flush(MonitoredStream stream) => Drive<object?>(stream, input: null, static (processor, _) => processor.Flush());
+
+    private void Finish(MonitoredStream stream)
+    {
+        // In a stored stream, whatever waits for later samples is in the snapshot, and goes on after the restart.
+        if (!stream.Source.IsStored)
+        {
+            Flush(stream);
+        }
+
+        if (stream.Processor?.Remarks() is { } remarks)
+        {
+            LogRemarks(DisplayText.Escape(stream.Id), DisplayText.Escape(remarks));
+        }
+    }
+
+    private void Forget(MonitoredStream stream, TimeSpan quiet)
+    {
+        string reason = $"Nothing has come for {quiet.TotalDays:0.#} days, so the stream is no longer monitored.";
+        Drive(stream, reason, static (processor, reason) => processor.Abandon(reason));
+        stream.Records.ClearAll(reason);
+        stream.Records.Forget();
+        _streams.Remove(stream);
+    }
+
+    private void TakeUpNewProfiles()
+    {
+        var latest = profiles();
+        if (latest == _profilesInUse)
+        {
+            return;
+        }
+
+        _profilesInUse = latest;
         foreach (var stream in _streams)
         {
-            Drive(stream, _inUse.For(stream.Id), (processor, profile) =>
+            Drive(stream, latest.For(stream.Id), (processor, profile) =>
             {
-                (stream.Processor, var changes) = processor.Under(profile);
+                var (next, changes) = processor.Under(profile);
+                stream.Processor = next;
                 return changes;
             });
         }
     }
 
+    /// <summary>
+    /// Runs one step of a stream's processor, and records the changes that it makes. The step's input is passed apart from the step,
+    /// so that no closure is allocated for each block.
+    /// </summary>
     private void Drive<T>(MonitoredStream stream, T input, Func<StreamProcessor, T, IReadOnlyList<Alarm>> step)
     {
         IReadOnlyList<Alarm> changes;
         try
         {
-            var processor = stream.Processor ??= new StreamProcessor(stream.Id, _inUse.For(stream.Id));
-            string? refusedBefore = processor.ModelRefusal;
-            changes = step(processor, input);
+            stream.Processor ??= new StreamProcessor(stream.Id, _profilesInUse.For(stream.Id));
+            string? refusedBefore = stream.Processor.ModelRefusal;
+            changes = step(stream.Processor, input);
             if (stream.Processor.ModelRefusal is { } refusal && refusal != refusedBefore)
             {
                 LogRefusal(DisplayText.Escape(stream.Id), refusal);
@@ -147,7 +193,7 @@ internal sealed partial class Worker(LiveSettings settings, Ledger ledger, TimeP
         }
         catch (Exception error)
         {
-            // Its state can no longer be trusted, but the other streams' can.
+            // This processor's state can no longer be trusted, but that of the other streams can.
             stream.Processor = null;
             stream.Records.ClearAll("Monitoring of the stream failed, and starts afresh.");
             LogFailed(error, DisplayText.Escape(stream.Id));
@@ -165,4 +211,8 @@ internal sealed partial class Worker(LiveSettings settings, Ledger ledger, TimeP
 
     [LoggerMessage(LogLevel.Error, "Stream {Stream} failed, and starts afresh with its next block")]
     private partial void LogFailed(Exception error, string stream);
+
+    /// <summary>Either an action, or a block with its stream and the source that sent it.</summary>
+    private readonly record struct WorkItem(
+        Action? Action, MonitoredStream? Stream = null, SampleBlock? Block = null, SourceLink? Sender = null);
 }

@@ -2,49 +2,51 @@ using System.Collections.Concurrent;
 using System.Text;
 using Microsoft.Extensions.Logging;
 using StreamMonitor.Engine.Alarms;
-using StreamMonitor.Service.Host;
+using StreamMonitor.Engine.Profiles;
 using StreamMonitor.Service.Sources;
+using StreamMonitor.Service.Storage;
 using StreamMonitor.Waveforms;
 
 namespace StreamMonitor.Service.Pipeline;
 
-/// <summary>Deals streams out to the workers in turn. A stream stays with its worker, so its processor needs no lock.</summary>
+/// <summary>
+/// A worker for each core. New streams go to the workers in turn. A stream stays with its worker, so its processor needs no lock.
+/// </summary>
 internal sealed partial class WorkerPool(
-    IReadOnlyList<Worker> workers,
-    MonitorSettings settings,
-    Func<MonitoredStream, StreamRecords> records,
-    TimeProvider clock,
-    ILogger logger) : IBlockSink
+    PipelineSettings settings, Func<ProfileSelector> profiles, Ledger ledger, IAlarmSink sink, ILogger logger) : IBlockSink
 {
-    private static readonly TimeSpan PatrolInterval = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan SilenceCheckInterval = TimeSpan.FromSeconds(1);
 
+    private readonly Worker[] _workers =
+        [.. Enumerable.Range(0, Environment.ProcessorCount).Select(_ => new Worker(profiles, ledger.Clock, logger))];
     private readonly ConcurrentDictionary<string, MonitoredStream> _streams = new();
-    private readonly Lock _assigning = new();
-    private int _count;
-    private int _turn;
-    private long _refused;
 
+    // Guards the adding and removing of streams, and the four fields below.
+    private readonly Lock _assigning = new();
+
+    // By stream, the alarms that the store has open for streams that have not appeared in this run.
+    private Dictionary<string, Alarm[]> _unclaimedAlarms = [];
+    private int _streamCount;
+    private int _latestWorker;
+    private long _refusedBlocks;
+
+    /// <summary>Enumerates the dictionary itself, because its <c>Values</c> would lock it and copy every stream.</summary>
     public IEnumerable<MonitoredStream> Streams => _streams.Select(entry => entry.Value);
 
-    /// <summary>The alarms that the store has open for streams that have not been heard in this run.</summary>
-    public ConcurrentDictionary<string, Alarm[]> Unclaimed { get; set; } = new();
+    public int QueuedBlocks => _workers.Sum(worker => worker.Queued);
 
-    public int QueuedBlocks => workers.Sum(worker => worker.Queued);
+    public bool IsFull => _workers.Any(worker => worker.IsFull);
 
-    public bool IsFull => workers.Any(worker => worker.IsFull);
-
-    public bool IsCrowded => workers.Any(worker => worker.IsCrowded);
+    public bool IsCrowded => _workers.Any(worker => worker.IsCrowded);
 
     /// <summary>Runs until <see cref="Complete"/> has been called and the queues are empty.</summary>
     public async Task RunAsync()
     {
-        // A worker whose queue is full skips its patrol: it is behind, and cannot tell who is silent.
-        var patrol = new WorkItem(worker => worker.Patrol(settings.ForgetStreamsAfter, Forget));
-        await using var timer = clock.CreateTimer(
-            _ => workers.ToList().ForEach(worker => worker.Queue.TryWrite(patrol)), null, PatrolInterval, PatrolInterval);
-        await foreach (var ended in Task.WhenEach(workers.Select(worker => Task.Run(worker.RunAsync))))
+        await using var timer = ledger.Clock.CreateTimer(_ => QueueSilenceChecks(), null, SilenceCheckInterval, SilenceCheckInterval);
+        var running = _workers.Select(worker => Task.Run(worker.RunAsync));
+        await foreach (var ended in Task.WhenEach(running))
         {
-            // The first fault ends this, without a wait for the others.
+            // The first worker to fail ends this, without a wait for the others.
             await ended;
         }
     }
@@ -52,46 +54,74 @@ internal sealed partial class WorkerPool(
     /// <summary>Takes over a block, waiting while its worker's queue is full. False if its stream is refused.</summary>
     public async ValueTask<bool> AddAsync(SourceLink source, SampleBlock block)
     {
-        if (Find(source, block.Stream) is not { } stream)
+        if (GetOrAdd(source, block.Stream) is not { } stream)
         {
             block.Dispose();
             return false;
         }
 
-        await stream.Worker.Queue.WriteAsync(new WorkItem(null, stream, block, source));
+        await stream.Worker.QueueAsync(stream, block, source);
         return true;
     }
 
     /// <summary>Takes over a block. False if its stream is refused, or its worker's queue is full.</summary>
     public bool TryAdd(SourceLink source, SampleBlock block)
     {
-        bool taken = Find(source, block.Stream) is { } stream && stream.Worker.Queue.TryWrite(new WorkItem(null, stream, block, source));
-        (taken ? null : block)?.Dispose();
-        return taken;
+        if (GetOrAdd(source, block.Stream) is { } stream && stream.Worker.TryQueue(stream, block, source))
+        {
+            return true;
+        }
+
+        block.Dispose();
+        return false;
+    }
+
+    /// <summary>Runs an action on every worker, after the blocks that are waiting for it.</summary>
+    public async Task RunOnEachAsync(Action<Worker> action)
+    {
+        var done = await QueueOnEachAsync(action);
+        await done;
     }
 
     /// <summary>
-    /// Queues a chore for every worker, behind the blocks that are waiting. The task returned ends when all have done it.
+    /// Queues an action for every worker, behind the blocks that are waiting. It ends when the action is in every queue, and its result
+    /// is a task that ends when every worker has run it. An exception of the action goes to that task, and leaves the worker running.
     /// </summary>
-    public async Task<Task> QueueAsync(Action<Worker> chore)
+    public async Task<Task> QueueOnEachAsync(Action<Worker> action)
     {
-        var done = new List<Task>();
-        foreach (var worker in workers)
+        var runs = new List<Task>();
+        foreach (var worker in _workers)
         {
-            var own = new Task(() => chore(worker), TaskCreationOptions.RunContinuationsAsynchronously);
-            await worker.Queue.WriteAsync(new WorkItem(_ => own.RunSynchronously(TaskScheduler.Default)));
-            done.Add(own);
+            var run = new Task(() => action(worker), TaskCreationOptions.RunContinuationsAsynchronously);
+            await worker.QueueAsync(() => run.RunSynchronously(TaskScheduler.Default));
+            runs.Add(run);
         }
 
-        return Task.WhenAll(done);
+        return Task.WhenAll(runs);
     }
 
-    public void Complete() => workers.ToList().ForEach(worker => worker.Queue.Complete());
+    public void Complete()
+    {
+        foreach (var worker in _workers)
+        {
+            worker.Complete();
+        }
+    }
 
+    /// <summary>Takes over open alarms, by stream. Each stream inherits its own when it first appears.</summary>
+    public void KeepForNewStreams(Dictionary<string, Alarm[]> openAlarms)
+    {
+        lock (_assigning)
+        {
+            _unclaimedAlarms = openAlarms;
+        }
+    }
+
+    /// <summary>Null if the stream is not being monitored.</summary>
     public MonitoredStream? Get(string id) => _streams.GetValueOrDefault(id);
 
     /// <summary>Null if the stream is new and refused.</summary>
-    public MonitoredStream? Find(SourceLink source, string id)
+    public MonitoredStream? GetOrAdd(SourceLink source, string id)
     {
         if (_streams.TryGetValue(id, out var stream))
         {
@@ -105,34 +135,72 @@ internal sealed partial class WorkerPool(
                 return stream;
             }
 
-            if (_count < settings.MaxStreams && id.Length <= IBlockSink.LongestStreamId && IsText(id))
+            if (_streamCount < settings.MaxStreams && IsUsableId(id))
             {
-                (_count, _turn) = (_count + 1, (_turn + 1) % workers.Count);
-                stream = new MonitoredStream(id, source, workers[_turn], records);
-                stream.Records.Recall(Unclaimed.TryRemove(id, out var open) ? open : [], openInSnapshot: []);
-                return _streams[id] = stream;
+                return Add(source, id);
             }
 
-            if (long.IsPow2(++_refused))
-            {
-                string reason = _count < settings.MaxStreams
-                    ? $"its id is over {IBlockSink.LongestStreamId} characters, or is not text"
-                    : $"Monitor:MaxStreams is {settings.MaxStreams}";
-                LogRefused(DisplayText.Escape(DisplayText.Quote(id)), reason, _refused);
-            }
-
+            CountRefusal(id);
             return null;
         }
     }
 
-    /// <summary>PostgreSQL can hold neither a NUL nor half a character, and one such write would block all that follow it.</summary>
-    private static bool IsText(string id) => !id.Contains('\0') && Encoding.UTF8.GetString(Encoding.UTF8.GetBytes(id)) == id;
+    private static bool IsUsableId(string id)
+    {
+        if (id.Length > IBlockSink.LongestStreamId)
+        {
+            return false;
+        }
 
-    private void Forget(MonitoredStream stream)
+        // PostgreSQL can hold neither a NUL nor half a surrogate pair, and one write that fails would block all that follow it.
+        string afterRoundTrip = Encoding.UTF8.GetString(Encoding.UTF8.GetBytes(id));
+        return !id.Contains('\0') && afterRoundTrip == id;
+    }
+
+    private MonitoredStream Add(SourceLink source, string id)
+    {
+        _streamCount++;
+        _latestWorker = (_latestWorker + 1) % _workers.Length;
+        var stream = new MonitoredStream(id, source, _workers[_latestWorker], ledger, sink);
+        if (_unclaimedAlarms.Remove(id, out var open))
+        {
+            stream.Records.Recall(open, openInSnapshot: []);
+        }
+
+        _streams[id] = stream;
+        return stream;
+    }
+
+    /// <summary>Logs ever more rarely, so that a sender cannot flood the log.</summary>
+    private void CountRefusal(string id)
+    {
+        _refusedBlocks++;
+        if (long.IsPow2(_refusedBlocks))
+        {
+            string reason = _streamCount < settings.MaxStreams
+                ? $"its id is over {IBlockSink.LongestStreamId} characters, or is not text"
+                : $"Monitor:MaxStreams is {settings.MaxStreams}";
+            LogRefused(DisplayText.Escape(DisplayText.Quote(id)), reason, _refusedBlocks);
+        }
+    }
+
+    /// <summary>A worker whose queue is full skips the check: it is behind, and so cannot tell which streams are silent.</summary>
+    private void QueueSilenceChecks()
+    {
+        foreach (var worker in _workers)
+        {
+            worker.TryQueue(() => worker.CheckForSilence(settings.ForgetStreamsAfter, Remove));
+        }
+    }
+
+    private void Remove(MonitoredStream stream)
     {
         lock (_assigning)
         {
-            _count -= _streams.TryRemove(KeyValuePair.Create(stream.Id, stream)) ? 1 : 0;
+            if (_streams.TryRemove(KeyValuePair.Create(stream.Id, stream)))
+            {
+                _streamCount--;
+            }
         }
     }
 

@@ -16,7 +16,7 @@ internal static class EvidenceJson
             return null;
         }
 
-        var stages = store.StoredEvidence(alarm);
+        var stages = Evidence.Read(store, alarm);
         var view = EvidenceView.Of(found.Change, stages, Evidence.Fullest(stages));
         return JsonSerializer.SerializeToNode(view, JsonSerializerOptions.Web);
     }

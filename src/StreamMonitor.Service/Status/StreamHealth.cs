@@ -1,9 +1,10 @@
-using System.IO.Enumeration;
+using StreamMonitor.Engine.Processing;
 using StreamMonitor.Service.Pipeline;
+using StreamMonitor.Waveforms;
 
 namespace StreamMonitor.Service.Status;
 
-/// <summary>The most pressing first.</summary>
+/// <summary>What a stream is doing. The most pressing state comes first.</summary>
 internal enum StreamState
 {
     Alarm,
@@ -48,44 +49,45 @@ internal sealed record StreamHealth(
     long Gaps,
     long Overlaps,
     double? Rms,
-    float?[]? Sparkline = null);
-
-/// <summary>A stream's inner state. Its worker copies it out, and the pictures are made elsewhere.</summary>
-internal sealed record StreamDetail(
-    StreamHealth Health,
-    Waveform? Waveform,
-    Cusum[] Cusums,
-    Dictionary<string, double> ModelEvidence,
-    SpectrumView? Spectrum,
-    BispectrumView? Bispectrum);
-
-/// <summary>Some of the streams that match a query, and how many do.</summary>
-internal sealed record StreamPage(int Total, IReadOnlyList<StreamHealth> Items);
-
-/// <param name="Search">Part of the id, in either case; or a pattern with * and ?.</param>
-/// <param name="State">Null for any.</param>
-/// <param name="Sort">One of <see cref="Orders"/>, with a minus before it for the reverse.</param>
-/// <param name="Offset">How many to skip.</param>
-/// <param name="Limit">How many to give.</param>
-internal sealed record StreamQuery(string? Search = null, StreamState? State = null, string Sort = "stream", int Offset = 0, int Limit = 1)
+    float?[]? Sparkline = null)
 {
-    public static readonly Dictionary<string, Comparison<StreamHealth>> Orders = new()
+    /// <summary>The stream's health without its sparkline. Any thread may ask.</summary>
+    public static StreamHealth Of(MonitoredStream stream)
     {
-        ["stream"] = (a, b) => string.CompareOrdinal(a.Stream, b.Stream),
-        ["state"] = (a, b) => a.State - b.State,
-        ["model"] = (a, b) => string.CompareOrdinal(a.Model, b.Model),
-        ["latency"] = (a, b) => Nullable.Compare(a.LatencySeconds, b.LatencySeconds),
-        ["availability"] = (a, b) => Nullable.Compare(a.Availability, b.Availability),
-        ["source"] = (a, b) => string.CompareOrdinal(a.Source, b.Source),
-    };
+        string? lastSample = null;
+        double? latencySeconds = null;
+        if (stream.LastSample is { } time)
+        {
+            lastSample = DataTime.Format(time, decimals: 6);
+            latencySeconds = Math.Round(DataTime.SecondsBetween(time, stream.Source.Now), 3);
+        }
 
-    public bool Wants(string id, StreamState state) => (State ?? state) == state && (Search is null
-        || id.Contains(Search, StringComparison.OrdinalIgnoreCase) || FileSystemName.MatchesSimpleExpression(Search, id));
-
-    public IEnumerable<StreamHealth> Page(IEnumerable<StreamHealth> matches)
-    {
-        var order = Comparer<StreamHealth>.Create(Orders[Sort.TrimStart('-')]);
-        return (Sort[0] == '-' ? matches.OrderDescending(order) : matches.Order(order))
-            .ThenBy(each => each.Stream, StringComparer.Ordinal).Skip(Offset).Take(Limit);
+        var counts = stream.Processor?.Continuity ?? default;
+        double? availability = counts.Samples > 0 ? (double)counts.Samples / (counts.Samples + counts.GapSamples) : null;
+        return new StreamHealth(
+            stream.Id,
+            stream.Source.Name,
+            Node: null,
+            StateOf(stream),
+            Model: stream.Processor?.Reigning,
+            stream.SampleRate,
+            lastSample,
+            Live: stream.Source.Source.IsLive,
+            latencySeconds,
+            stream.IsSilent,
+            counts.Samples,
+            availability,
+            counts.Gaps,
+            Overlaps: counts.Repeated + counts.Conflicting,
+            stream.Rms);
     }
+
+    public static StreamState StateOf(MonitoredStream stream) => stream switch
+    {
+        { IsSilent: true } => StreamState.Silent,
+        { Records.OpenAlarms: > 0 } => StreamState.Alarm,
+        { HasEnded: true } => StreamState.Ended,
+        { Processor: { } processor } when !processor.IsWarmingUp => StreamState.Quiet,
+        _ => StreamState.WarmingUp,
+    };
 }

@@ -1,21 +1,28 @@
 using Dapper;
 using StreamMonitor.Engine.Alarms;
-using StreamMonitor.Service.Pipeline;
 
 namespace StreamMonitor.Service.Storage;
 
-/// <summary>What became of the news of one change at one hook.</summary>
-/// <param name="Hook">Its name.</param>
-/// <param name="Change">raised, updated or cleared.</param>
-/// <param name="State">sent, pending, failed (given up), or again (to be sent again).</param>
-/// <param name="Attempts">So far.</param>
-/// <param name="Error">Why the latest failed.</param>
-internal sealed record DeliveryOutcome(string Hook, string Change, string State, long Attempts, string? Error);
+/// <summary>A change, with what the store knows of its alarm.</summary>
+/// <param name="Change">The change itself.</param>
+/// <param name="IsLatest">Whether the alarm has had no change since.</param>
+/// <param name="Acknowledged">The wall time at which an operator acknowledged the alarm.</param>
+/// <param name="Label">The class that an operator has given the alarm.</param>
+internal sealed record StoredChange(Alarm Change, bool IsLatest, long? Acknowledged, string? Label);
 
-/// <summary>What the dashboard asks of the store. Every answer is read whole, so that no client can keep a query open.</summary>
+/// <summary>
+/// Searches the stored alarms for the dashboard and the commands. A method that returns a list has read its whole answer,
+/// so that a slow client cannot keep a query open.
+/// </summary>
 internal static class AlarmHistory
 {
-    private const string Columns = "a.onset, a.record, a.acknowledged, a.label";
+    // The columns of the table "alarms a" that follow a change's own record and time in every row that Read takes.
+    private const string AlarmColumns = "a.onset, a.record, a.acknowledged, a.label";
+
+    private const long Microsecond = 1000;
+
+    // The search takes a stream's id as a pattern in either case, so it may also find events of other streams.
+    private const int MostEventsAtOnset = 10;
 
     public static long Count(this AlarmStore store, AlarmQuery query)
     {
@@ -27,54 +34,67 @@ internal static class AlarmHistory
     public static List<StoredChange> Search(this AlarmStore store, AlarmQuery query, int offset = 0, int limit = 1)
     {
         var (where, values) = query.Where();
-        return store.Read(
-            $"SELECT a.record, a.changed, {Columns} FROM alarms a WHERE {where} ORDER BY a.onset DESC, a.id LIMIT {limit} OFFSET {offset}",
-            values);
+        string sql = $"""
+            SELECT a.record, a.changed, {AlarmColumns} FROM alarms a
+            WHERE {where} ORDER BY a.onset DESC, a.id LIMIT {limit} OFFSET {offset}
+            """;
+        return [.. Read(store, sql, values)];
     }
 
-    /// <summary>Every change of the alarms, by onset and then in order.</summary>
+    /// <summary>Every change of the alarms that match, by onset and for each alarm in order.</summary>
     public static List<StoredChange> ChangesOf(this AlarmStore store, AlarmQuery query)
     {
         var (where, values) = query.Where();
-        return store.Read(
-            $"""
-            SELECT c.record, c.changed, {Columns} FROM alarms a JOIN changes c ON c.alarm = a.id
+        string sql = $"""
+            SELECT c.record, c.changed, {AlarmColumns} FROM alarms a JOIN changes c ON c.alarm = a.id
             WHERE {where} ORDER BY a.onset, a.id, c.serial
-            """,
-            values);
+            """;
+        return [.. Read(store, sql, values)];
     }
 
-    /// <summary>The records of the changes that were stored after the one of this number.</summary>
-    public static List<(long Serial, string Record)> After(this AlarmStore store, long serial, int limit) =>
-    [
-        .. store.Connection.Query<(long, string)>(
-            $"SELECT serial, record FROM changes WHERE serial > @serial ORDER BY serial LIMIT {limit}", new { serial }),
-    ];
+    /// <summary>
+    /// Every change of the alarms with an onset in a span, by onset and for each alarm in order. The rows are read one at a time.
+    /// </summary>
+    public static IEnumerable<StoredChange> Changes(
+        this AlarmStore store, long since = long.MinValue, long until = long.MaxValue, bool onlyOpen = false)
+    {
+        const string Sql = $"""
+            SELECT c.record, c.changed, {AlarmColumns} FROM alarms a JOIN changes c ON c.alarm = a.id
+            WHERE a.onset >= @since AND a.onset < @until AND a.state <> @hiddenState ORDER BY a.onset, a.id, c.serial
+            """;
+        string hiddenState = onlyOpen ? AlarmState.Cleared.Name() : "";
+        return Read(store, Sql, new { since, until, hiddenState });
+    }
 
-    /// <summary>The event behind a pick, whose onset has been rounded to a microsecond.</summary>
-    public static StoredChange? EventOf(this AlarmStore store, Pick pick) => store
-        .Search(new AlarmQuery { Kind = "event", Stream = pick.Stream, Since = pick.Onset - 1000, Until = pick.Onset + 1000 }, limit: 10)
-        .Find(each => each.Change.Stream == pick.Stream);
+    /// <summary>The records of the changes that were stored after the one with this serial number.</summary>
+    public static List<(long Serial, string Record)> After(this AlarmStore store, long serial, int limit)
+    {
+        string sql = $"SELECT serial, record FROM changes WHERE serial > @serial ORDER BY serial LIMIT {limit}";
+        return [.. store.Connection.Query<(long, string)>(sql, new { serial })];
+    }
 
-    public static List<DeliveryOutcome> Deliveries(this AlarmStore store, string alarm) =>
-    [
-        .. store.Connection.Query<(string Change, string Hook, string State, long Attempts, string? Error)>(
-            """
-            SELECT c.id, d.hook, d.state, d.attempts, d.error FROM changes c JOIN deliveries d ON d.change = c.id
-            WHERE c.alarm = @alarm ORDER BY c.serial, d.hook
-            """,
-            new { alarm })
-            .Select(row => new DeliveryOutcome(row.Hook, row.Change.Split('_')[1], row.State, row.Attempts, row.Error)),
-    ];
+    /// <summary>The event behind a pick of a network alarm. The pick's onset has been rounded to a microsecond.</summary>
+    public static StoredChange? EventOf(this AlarmStore store, Pick pick)
+    {
+        var query = new AlarmQuery
+        {
+            Kind = AlarmKind.Event.Name(),
+            Stream = pick.Stream,
+            Since = pick.Onset - Microsecond,
+            Until = pick.Onset + Microsecond,
+        };
+        var candidates = store.Search(query, limit: MostEventsAtOnset);
+        return candidates.Find(each => each.Change.Stream == pick.Stream);
+    }
 
-    /// <summary>By stage.</summary>
-    public static Dictionary<string, Evidence> StoredEvidence(this AlarmStore store, string alarm) => store.Connection
-        .Query<(string Stage, byte[] Gzipped)>("SELECT stage, gzipped FROM evidence WHERE alarm = @alarm", new { alarm })
-        .ToDictionary(row => row.Stage, row => Evidence.Unpack(row.Gzipped));
-
-    private static List<StoredChange> Read(this AlarmStore store, string sql, object values) =>
-    [
-        .. store.Connection.Query<(string Record, long Time, long Onset, string Latest, long? Acknowledged, string? Label)>(sql, values)
-            .Select(r => new StoredChange(AlarmJson.Parse(r.Record, r.Onset, r.Time), r.Record == r.Latest, r.Acknowledged, r.Label)),
-    ];
+    private static IEnumerable<StoredChange> Read(AlarmStore store, string sql, object values)
+    {
+        var rows = store.Connection.Query<(string Record, long Time, long Onset, string LatestRecord, long? Acknowledged, string? Label)>(
+            sql, values, buffered: false);
+        foreach (var row in rows)
+        {
+            var change = AlarmJson.Parse(row.Record, row.Onset, row.Time);
+            yield return new StoredChange(change, IsLatest: row.Record == row.LatestRecord, row.Acknowledged, row.Label);
+        }
+    }
 }

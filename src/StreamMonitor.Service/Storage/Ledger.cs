@@ -1,9 +1,6 @@
-using System.Data;
 using System.Data.Common;
-using System.Reactive.Subjects;
 using System.Threading.Channels;
 using Microsoft.Extensions.Logging;
-using StreamMonitor.Engine.Alarms;
 
 namespace StreamMonitor.Service.Storage;
 
@@ -13,77 +10,65 @@ namespace StreamMonitor.Service.Storage;
 /// </summary>
 internal sealed partial class Ledger : IDisposable
 {
+    // When this many entries are waiting, whoever makes the next one waits too.
+    private const int QueueCapacity = 4096;
+
+    // The entries of one transaction. They share the cost of a commit, but the first of them waits for all the others.
     private const int LargestBatch = 500;
-    private static readonly TimeSpan ChoreInterval = TimeSpan.FromSeconds(1);
+
+    private static readonly TimeSpan TickInterval = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan RetentionInterval = TimeSpan.FromMinutes(1);
 
-    private readonly Channel<Action> _entries = Channel.CreateBounded<Action>(new BoundedChannelOptions(4096) { SingleReader = true });
-    private readonly DbConnection _connection;
+    // A failing store is tried this often, and not for every alarm.
+    private static readonly TimeSpan RetryInterval = TimeSpan.FromSeconds(1);
+
+    private readonly Channel<Action<LedgerEntry>> _queue =
+        Channel.CreateBounded<Action<LedgerEntry>>(new BoundedChannelOptions(QueueCapacity) { SingleReader = true });
+    private readonly AlarmStore _store;
     private readonly Journal _journal;
-    private readonly TimeProvider _clock;
+    private readonly ChangeRegister _changes;
     private readonly ILogger _logger;
     private readonly List<Action> _afterCommit = [];
-
-    // The changes, and the alarms cleared, that the store does not hold yet.
-    private readonly HashSet<string> _unstored = [];
     private readonly CancellationTokenSource _leaseLost = new();
-    private long _serial;
     private bool _mustCheckLease;
-    private volatile bool _isTickQueued;
     private long? _failedAt;
+    private volatile bool _hasStarted;
+    private volatile bool _isTickQueued;
     private volatile string? _fault;
 
     public Ledger(DbConnection connection, TimeProvider clock, ILogger logger, Lease? lease = null)
     {
-        (_connection, _clock, _logger, Lease) = (connection, clock, logger, lease);
+        Clock = clock;
+        Lease = lease;
+        _logger = logger;
+        _store = new AlarmStore(connection);
         _journal = new Journal(connection, lease);
-        Store = new AlarmStore(connection);
-        _serial = Store.LastSerial();
+        _changes = new ChangeRegister(_store, _journal, clock);
     }
 
-    /// <summary>For use before <see cref="RunAsync"/>, or inside an entry.</summary>
-    public AlarmStore Store { get; }
+    /// <summary>Raised about once a second, with an entry of its own.</summary>
+    public event Action<LedgerEntry>? Tick;
 
     /// <summary>Why the store cannot be written at present, or null.</summary>
     public string? Fault => _fault;
 
-    /// <summary>Inside an entry: whether the store holds everything written so far.</summary>
-    public bool IsUpToDate => _journal.Waiting == 0;
+    public TimeProvider Clock { get; }
 
-    public TimeProvider Clock => _clock;
-
-    /// <summary>Null for a store that is no server's.</summary>
+    /// <summary>Null for a store that is not on a server.</summary>
     public Lease? Lease { get; }
 
     public CancellationToken LeaseLost => _leaseLost.Token;
 
-    /// <summary>Fires about once a second, as an entry.</summary>
-    public Subject<long> Ticks { get; } = new();
-
-    // A server that is away may take seconds to say so, and must not be asked for every alarm.
-    private bool IsCutOff => _fault is not null && _connection.State != ConnectionState.Open;
-
     /// <summary>Runs until <see cref="Complete"/> has been called and the entries are written.</summary>
+    /// <param name="retention">Null if another ledger deletes the old alarms.</param>
     public async Task RunAsync(Retention? retention)
     {
-        await using var chores = _clock.CreateTimer(_ => QueueTick(), null, ChoreInterval, ChoreInterval);
-        await using var sweep = _clock.CreateTimer(
-            _ => TryEnter(() => retention?.Apply(_connection, _clock.DataTimeNow())), null, TimeSpan.Zero, RetentionInterval);
-        while (await _entries.Reader.WaitToReadAsync())
+        _hasStarted = true;
+        await using var tickTimer = Clock.CreateTimer(_ => QueueTick(), null, TickInterval, TickInterval);
+        await using var retentionTimer = Clock.CreateTimer(_ => QueueRetention(retention), null, TimeSpan.Zero, RetentionInterval);
+        while (await _queue.Reader.WaitToReadAsync())
         {
-            for (int count = 0; count < LargestBatch && _entries.Reader.TryRead(out var entry); count++)
-            {
-                entry();
-            }
-
-            // A failing store is tried once a second, and not for every alarm.
-            if (_failedAt is not { } then || _clock.GetElapsedTime(then) >= ChoreInterval)
-            {
-                Commit();
-            }
-
-            _afterCommit.ForEach(action => action());
-            _afterCommit.Clear();
+            RunBatch();
         }
 
         Commit();
@@ -93,79 +78,41 @@ internal sealed partial class Ledger : IDisposable
         }
     }
 
+    /// <summary>Makes an entry at once, on the caller's thread. What it writes is stored when the ledger runs.</summary>
+    /// <exception cref="InvalidOperationException">The ledger has started, so the store now belongs to its thread.</exception>
+    public void EnterBeforeStart(Action<LedgerEntry> work)
+    {
+        if (_hasStarted)
+        {
+            throw new InvalidOperationException("The ledger has started, so its entries must be queued.");
+        }
+
+        work(NewEntry());
+    }
+
     /// <summary>Queues an entry, waiting if the ledger is far behind.</summary>
-    public void Enter(Action entry)
+    public void Enter(Action<LedgerEntry> work)
     {
-        if (!_entries.Writer.TryWrite(entry))
+        if (!_queue.Writer.TryWrite(work))
         {
-            _entries.Writer.WriteAsync(entry).AsTask().GetAwaiter().GetResult();
+            _queue.Writer.WriteAsync(work).AsTask().GetAwaiter().GetResult();
         }
     }
 
-    /// <summary>Completes after the attempt to store the statements, whatever came of it.</summary>
-    public async Task WriteAsync(IReadOnlyList<Statement> statements)
+    /// <summary>
+    /// Queues periodic work, which can be left to its next turn. It is skipped if the queue is full or the store is disconnected,
+    /// and a failure of the store during it is only logged.
+    /// </summary>
+    public void TryEnter(Action<LedgerEntry> work) => _queue.Writer.TryWrite(entry =>
     {
-        var tried = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
-        await _entries.Writer.WriteAsync(() =>
+        if (_journal.IsDisconnected)
         {
-            Write(statements);
-            AfterCommit(tried.SetResult);
-        });
-        await tried.Task;
-    }
+            return;
+        }
 
-    /// <summary>Runs a query or any other work as an entry, and completes after the attempt to store what it wrote.</summary>
-    public async Task<T> ReadAsync<T>(Func<AlarmStore, T> read)
-    {
-        var reading = new Task<T>(() => read(Store), TaskCreationOptions.RunContinuationsAsynchronously);
-        await _entries.Writer.WriteAsync(() => reading.RunSynchronously(TaskScheduler.Default));
-        await WriteAsync([]);
-        return await reading;
-    }
-
-    /// <summary>Whether the store has just confirmed the lease.</summary>
-    public async Task<bool> HoldsLeaseAsync() =>
-        await ReadAsync(_ => _mustCheckLease = true) && Fault is null && !LeaseLost.IsCancellationRequested;
-
-    /// <summary>Inside an entry.</summary>
-    public void Write(params IEnumerable<Statement> statements) => _journal.Add(statements);
-
-    /// <summary>Inside an entry.</summary>
-    public void AfterCommit(Action action) => _afterCommit.Add(action);
-
-    /// <summary>Inside an entry: false for a change that an earlier run has told of, and for any change of an alarm that is over.</summary>
-    public bool IsNew(Alarm change)
-    {
         try
         {
-            return !_unstored.Contains(change.ChangeId()) && !_unstored.Contains(change.Id)
-                && (IsCutOff ? null : Store.StateOf(change.Id)) switch
-                {
-                    null => true,
-                    "cleared" => false,
-                    _ => change.State != AlarmState.Raised && !Store.Has(change),
-                };
-        }
-        catch (DbException)
-        {
-            // Better told twice than never.
-            return true;
-        }
-    }
-
-    /// <summary>Inside an entry.</summary>
-    public void Record(Alarm change)
-    {
-        _unstored.UnionWith(change.State == AlarmState.Cleared ? [change.ChangeId(), change.Id] : [change.ChangeId()]);
-        Write(Statement.Change(change, ++_serial, _clock.DataTimeNow()));
-    }
-
-    /// <summary>For chores, which can be left to their next turn.</summary>
-    public void TryEnter(Action chore) => _entries.Writer.TryWrite(() =>
-    {
-        try
-        {
-            (IsCutOff ? null : chore)?.Invoke();
+            work(entry);
         }
         catch (DbException error)
         {
@@ -173,27 +120,106 @@ internal sealed partial class Ledger : IDisposable
         }
     });
 
-    public void Complete() => _entries.Writer.TryComplete();
+    /// <summary>Queues an entry, and returns its result or throws its exception after the attempt to store what it wrote.</summary>
+    public async Task<T> EnterAsync<T>(Func<LedgerEntry, T> work)
+    {
+        var result = new TaskCompletionSource<T>(TaskCreationOptions.RunContinuationsAsynchronously);
+        await _queue.Writer.WriteAsync(entry =>
+        {
+            try
+            {
+                result.SetResult(work(entry));
+            }
+            catch (Exception error)
+            {
+                result.SetException(error);
+            }
+        });
+        await FlushAsync();
+        return await result.Task;
+    }
+
+    /// <summary>Runs a query as an entry.</summary>
+    public Task<T> ReadAsync<T>(Func<AlarmStore, T> read) => EnterAsync(entry => read(entry.Store));
+
+    /// <summary>Completes after the attempt to store the statements, whether or not it succeeds.</summary>
+    public async Task WriteAsync(IReadOnlyList<Statement> statements)
+    {
+        var tried = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        await _queue.Writer.WriteAsync(entry =>
+        {
+            entry.Write(statements);
+            entry.AfterCommit(tried.SetResult);
+        });
+        await tried.Task;
+    }
+
+    /// <summary>Completes after the attempt to store every entry that has been queued so far.</summary>
+    public Task FlushAsync() => WriteAsync([]);
+
+    /// <summary>Whether the store has just confirmed the lease.</summary>
+    public async Task<bool> HoldsLeaseAsync()
+    {
+        await _queue.Writer.WriteAsync(_ => _mustCheckLease = true);
+        await FlushAsync();
+        return Fault is null && !LeaseLost.IsCancellationRequested;
+    }
+
+    public void Complete() => _queue.Writer.TryComplete();
 
     public void Dispose() => _leaseLost.Dispose();
 
+    private LedgerEntry NewEntry() => new(_store, _journal, _changes, _afterCommit);
+
+    private void RunBatch()
+    {
+        for (int count = 0; count < LargestBatch && _queue.Reader.TryRead(out var work); count++)
+        {
+            work(NewEntry());
+        }
+
+        bool hasJustFailed = _failedAt is { } failedAt && Clock.GetElapsedTime(failedAt) < RetryInterval;
+        if (!hasJustFailed)
+        {
+            Commit();
+        }
+
+        foreach (var action in _afterCommit)
+        {
+            action();
+        }
+
+        _afterCommit.Clear();
+    }
+
+    private void QueueRetention(Retention? retention) => TryEnter(entry => retention?.Apply(entry.Store.Connection, Clock.DataTimeNow()));
+
+    /// <summary>Only one tick waits at a time, so that ticks do not pile up while the ledger is held up.</summary>
     private void QueueTick()
     {
-        if (!_isTickQueued)
+        if (_isTickQueued)
         {
-            _isTickQueued = true;
-            if (!_entries.Writer.TryWrite(() => (_isTickQueued, _mustCheckLease) = (false, true)))
-            {
-                _isTickQueued = false;
-            }
-
-            TryEnter(() => Ticks.OnNext(_clock.DataTimeNow()));
+            return;
         }
+
+        _isTickQueued = true;
+        bool isQueued = _queue.Writer.TryWrite(_ =>
+        {
+            _isTickQueued = false;
+            _mustCheckLease = true;
+        });
+        if (!isQueued)
+        {
+            _isTickQueued = false;
+        }
+
+        TryEnter(entry => Tick?.Invoke(entry));
     }
 
     private void Commit()
     {
-        if (_journal.Waiting == 0 && !(_mustCheckLease && Lease is not null))
+        bool isLeaseCheckDue = _mustCheckLease && Lease is not null;
+        if (_journal.Waiting == 0 && !isLeaseCheckDue)
         {
             return;
         }
@@ -205,6 +231,21 @@ internal sealed partial class Ledger : IDisposable
             _ = _leaseLost.CancelAsync();
         }
 
+        SetFault(fault);
+        if (_journal.Waiting > Journal.MostWaiting)
+        {
+            LogGivenUp(_journal.Waiting);
+            _journal.Clear();
+        }
+
+        if (_journal.Waiting == 0)
+        {
+            _changes.ForgetUncommitted();
+        }
+    }
+
+    private void SetFault(string? fault)
+    {
         if (fault is not null && _fault is null)
         {
             LogFailed(fault);
@@ -214,17 +255,8 @@ internal sealed partial class Ledger : IDisposable
             LogRecovered();
         }
 
-        (_fault, _failedAt) = (fault, fault is null ? null : _clock.GetTimestamp());
-        if (_journal.Waiting > Journal.MostWaiting)
-        {
-            LogGivenUp(_journal.Waiting);
-            _journal.Clear();
-        }
-
-        if (_journal.Waiting == 0)
-        {
-            _unstored.Clear();
-        }
+        _fault = fault;
+        _failedAt = fault is null ? null : Clock.GetTimestamp();
     }
 
     [LoggerMessage(LogLevel.Error, "The store cannot be written ({Cause}). Monitoring goes on, and the writes wait in memory")]

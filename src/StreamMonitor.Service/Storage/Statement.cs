@@ -1,15 +1,6 @@
 using StreamMonitor.Engine.Alarms;
-using StreamMonitor.Service.Pipeline;
 
 namespace StreamMonitor.Service.Storage;
-
-/// <summary>
-/// A stream's processor as bytes, the ids of its open alarms, its <see cref="StreamProgress"/>, and the span of its blocks.
-/// </summary>
-internal sealed record StoredStream(string Source, string Id, string Alarms, long Heard, long Horizon, long Block, byte[] Snapshot);
-
-/// <summary>A source's own position as JSON, what it refers to, and as JSON how many samples each stream had been sent by then.</summary>
-internal sealed record StoredPosition(string Source, string Origin, string Place, string Heard);
 
 /// <summary>One write to the store.</summary>
 /// <param name="Sql">With its values as parameters.</param>
@@ -57,17 +48,21 @@ internal sealed record Statement(string Sql, object Values, string? Replaces = n
         yield return new Statement($"INSERT INTO evidence SELECT id, @stage, @Gzipped FROM alarms WHERE id = @alarm AND {IsNew}", values);
     }
 
-    /// <param name="hook">Its name.</param>
-    /// <param name="delivery">Of a change that is stored, or else nothing is written.</param>
-    /// <param name="state">pending, sent or failed.</param>
+    /// <summary>Stores how far a delivery has got. Nothing is written unless its change is stored.</summary>
+    /// <param name="hook">The hook's name.</param>
+    /// <param name="delivery">The change, and the attempts to deliver it.</param>
+    /// <param name="state">The delivery's new state.</param>
     /// <param name="error">Why the latest attempt failed.</param>
-    public static Statement Delivery(string hook, Delivery delivery, string state, string? error = null) => new(
-        """
-        INSERT INTO deliveries SELECT id, @hook, @state, @Message, @Attempts, @Due, @error FROM changes WHERE id = @Change
-        ON CONFLICT (change, hook) DO UPDATE SET state = @state, message = @Message, attempts = @Attempts, due = @Due, error = @error
-        """,
-        new { Change = delivery.Change.ChangeId(), hook, state, delivery.Message, delivery.Attempts, delivery.Due, error },
-        $"delivery {delivery.Change.ChangeId()} {hook}");
+    public static Statement Delivery(string hook, Delivery delivery, DeliveryState state, string? error = null)
+    {
+        const string Sql = """
+            INSERT INTO deliveries SELECT id, @hook, @state, @Message, @Attempts, @Due, @error FROM changes WHERE id = @change
+            ON CONFLICT (change, hook) DO UPDATE SET state = @state, message = @Message, attempts = @Attempts, due = @Due, error = @error
+            """;
+        string change = delivery.Change.ChangeId();
+        var values = new { change, hook, state = state.Name(), delivery.Message, delivery.Attempts, delivery.Due, error };
+        return new Statement(Sql, values, Replaces: $"delivery {change} {hook}");
+    }
 
     public static Statement Stream(StoredStream stream) => new(
         """

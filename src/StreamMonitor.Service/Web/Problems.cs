@@ -38,7 +38,7 @@ internal static class Problems
 
     private static string? Advice(int status) => status switch
     {
-        StatusCodes.Status413PayloadTooLarge => $"a body may have {WebServer.LargestBody} bytes",
+        StatusCodes.Status413PayloadTooLarge => $"a body may have {WebSettings.LargestBody} bytes",
         StatusCodes.Status415UnsupportedMediaType => "send Content-Type: application/json",
         _ => null,
     };

@@ -9,6 +9,9 @@ internal sealed class WebSettings
 {
     public const string UsualUrl = "http://127.0.0.1:5080";
 
+    /// <summary>The most bytes in the body of a request to any route but ingest, which has a setting of its own.</summary>
+    public const int LargestBody = 16 << 10;
+
     public WebSettings(SettingsSection root, IConfiguration kestrel, IReadOnlyList<HttpSource> ingest)
     {
         var (monitor, web) = (root.Section("Monitor"), root.Section("Monitor").Section("Web"));

@@ -50,7 +50,7 @@ public sealed class FailedRunTests : IDisposable
         var service = daemon.Get<MonitorService>();
         Assert.NotEqual(0, _clock.LiveTimers);
 
-        service.Ledger!.Enter(() => throw new InvalidOperationException("a fault of the program"));
+        service.Ledger!.Enter(_ => throw new InvalidOperationException("a fault of the program"));
         await Assert.ThrowsAsync<InvalidOperationException>(() => service.ExecuteTask!.Bounded());
         await Patience.UntilAsync(() => _clock.LiveTimers == 0, () => $"{_clock.LiveTimers} timers are left");
     }

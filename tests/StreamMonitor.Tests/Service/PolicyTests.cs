@@ -4,23 +4,22 @@ using StreamMonitor.Engine.Alarms;
 using StreamMonitor.Engine.Networks;
 using StreamMonitor.Service;
 using StreamMonitor.Service.Alarms;
+using StreamMonitor.Service.Hooks;
 using StreamMonitor.Service.Storage;
 using StreamMonitor.Waveforms;
 
 namespace StreamMonitor.Tests.Service;
 
 /// <summary>Timelines in virtual time: what is pushed, and who must be told.</summary>
-public sealed class PolicyTests : IDisposable
+public sealed class PolicyTests
 {
     private readonly FakeTimeProvider _clock = new();
-    private readonly Subject<Alarm> _changes = new();
     private readonly List<Routed> _routed = [];
     private readonly AlarmPolicy _policy;
 
     public PolicyTests()
     {
         _policy = new AlarmPolicy(new Coincidence([NetworkRule.Usual]), _clock);
-        _policy.Route(_changes).Subscribe(_routed.Add);
         Use("Type=file", "Path=x");
     }
 
@@ -128,11 +127,11 @@ public sealed class PolicyTests : IDisposable
     }
 
     [Fact]
-    public void Grouped_AStorm_IsOneListForEachWaitThatItsFirstItemStarts()
+    public void Gather_AStorm_IsOneListForEachWaitThatItsFirstItemStarts()
     {
         using var items = new Subject<int>();
         var groups = new List<string>();
-        AlarmPolicy.Grouped(items, () => TimeSpan.FromSeconds(30), _clock)
+        Grouping.Gather(items, () => TimeSpan.FromSeconds(30), _clock)
             .Subscribe(group => groups.Add($"{string.Join(' ', group)} at {_clock.GetUtcNow():mm:ss}"));
         for (int second = 0; second < 200; second++)
         {
@@ -172,7 +171,7 @@ public sealed class PolicyTests : IDisposable
         Use("Type=file", "Path=x", "GroupSeconds=30");
         var messages = new List<IList<Routed>>();
         using var told = new Subject<Routed>();
-        AlarmPolicy.Grouped(told, () => TimeSpan.FromSeconds(30), _clock).Subscribe(messages.Add);
+        Grouping.Gather(told, () => TimeSpan.FromSeconds(30), _clock).Subscribe(messages.Add);
         foreach (var (change, before) in changes.Zip(changes.Prepend(changes[0])))
         {
             _clock.Advance(TimeSpan.FromSeconds(DataTime.SecondsBetween(before.Time, change.Time)));
@@ -189,8 +188,6 @@ public sealed class PolicyTests : IDisposable
         Assert.InRange(messages.Count(message => message.Any(each => members.Contains(each.Change.Id))), 1, 3);
     }
 
-    public void Dispose() => _changes.Dispose();
-
     private static Alarm Event(string stream, double seconds, AlarmState state = AlarmState.Raised) => new()
     {
         Kind = AlarmKind.Event,
@@ -205,5 +202,5 @@ public sealed class PolicyTests : IDisposable
 
     private void Use(params string[] hook) => _policy.Hooks = Daemon.Settings(null, ["Type=http", .. Site.Hook("h", hook)]).Hooks;
 
-    private void Push(params Alarm[] changes) => Array.ForEach(changes, _changes.OnNext);
+    private void Push(params Alarm[] changes) => _routed.AddRange(changes.SelectMany(_policy.Route));
 }

@@ -28,7 +28,7 @@ internal sealed class Daemon : IAsyncDisposable, ILoggerProvider, ILogger
 
     public ConcurrentQueue<Alarm> Alarms { get; } = new();
 
-    public IEnumerable<StreamHealth> Streams => Get<MonitorService>().Intake.Workers.Streams.Select(stream => stream.Health());
+    public IEnumerable<StreamHealth> Streams => Get<MonitorService>().Intake.Workers.Streams.Select(StreamHealth.Of);
 
     /// <summary>The address of its web server.</summary>
     public string Url => Log.First(line => line.StartsWith("Serving ", StringComparison.Ordinal))["Serving ".Length..];

@@ -30,7 +30,7 @@ internal static class AlarmRoutes
     public static async Task<(Alarm Alarm, Dictionary<string, Evidence> Stages, Waveform? Waveform)> GatherAsync(
         StorePool stores, IMonitor monitor, string id)
     {
-        var (alarm, stages) = await stores.UseAsync(store => (Find(store, id).Change, store.StoredEvidence(id)));
+        var (alarm, stages) = await stores.UseAsync(store => (Find(store, id).Change, Evidence.Read(store, id)));
         try
         {
             var live = stages.Count == 0 || stages.ContainsKey(Evidence.Later) ? null : (await monitor.StreamAsync(alarm.Stream))?.Waveform;

@@ -4,7 +4,6 @@ using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
 using Microsoft.AspNetCore.Routing;
-using StreamMonitor.Service.Host;
 using StreamMonitor.Service.Status;
 using StreamMonitor.Waveforms;
 using StreamMonitor.Waveforms.Packets;
@@ -14,7 +13,7 @@ namespace StreamMonitor.Service.Web.Api;
 internal sealed record Ingested(long Samples);
 
 /// <summary><c>POST /api/v1/ingest</c>. A request is taken whole or not at all, so a sender can always send it again.</summary>
-internal sealed class Ingest(MonitorSettings settings, IMonitor monitor, CancellationToken stopping)
+internal sealed class Ingest(WebSettings settings, InputLimits limits, IMonitor monitor, CancellationToken stopping)
 {
     private const string Full = "the pipeline is full; send it again later";
 
@@ -56,14 +55,14 @@ internal sealed class Ingest(MonitorSettings settings, IMonitor monitor, Cancell
             }
 
             stopping.ThrowIfCancellationRequested();
-            return settings.Web.Ingest is null
+            return settings.Ingest is null
                 ? Problems.Of(HttpStatusCode.NotFound, "the settings have no source of type http")
                 : await TakeAsync(context, await ReadAsync(context, Query(stream, start, sampleRate)));
         }
         catch (BadHttpRequestException error) when (error.StatusCode == StatusCodes.Status413PayloadTooLarge)
         {
             return Refuse(
-                context, HttpStatusCode.RequestEntityTooLarge, $"it is above Monitor:Limits:RequestBytes, {settings.Limits.RequestBytes}");
+                context, HttpStatusCode.RequestEntityTooLarge, $"it is above Monitor:Limits:RequestBytes, {limits.RequestBytes}");
         }
         catch (FormatException error)
         {
@@ -87,7 +86,7 @@ internal sealed class Ingest(MonitorSettings settings, IMonitor monitor, Cancell
 
     private async Task<List<SampleBlock>> ReadAsync(HttpContext context, LooseSamples query)
     {
-        context.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize = settings.Limits.RequestBytes;
+        context.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize = limits.RequestBytes;
         using var buffer = new MemoryStream();
         await context.Request.Body.CopyToAsync(buffer, context.RequestAborted);
         var body = new ArraySegment<byte>(buffer.GetBuffer(), 0, (int)buffer.Length);
@@ -102,12 +101,12 @@ internal sealed class Ingest(MonitorSettings settings, IMonitor monitor, Cancell
     {
         const string Stem = "body";
         var errors = new List<InputNotice>();
-        var limits = settings.Limits with
+        var fileLimits = limits with
         {
-            DecompressedBytes = Unpacking * settings.Limits.RequestBytes,
+            DecompressedBytes = Unpacking * limits.RequestBytes,
             DecompressedSetting = $"{nameof(InputLimits.RequestBytes)}, times {Unpacking}",
         };
-        var options = new ReadOptions(errors.Add, query.SampleRate, "sampleRate in the query") { Limits = limits };
+        var options = new ReadOptions(errors.Add, query.SampleRate, "sampleRate in the query") { Limits = fileLimits };
         List<SampleBlock> blocks = [.. Payload.Read(Stem, body, options)];
         if (errors.FindAll(notice => notice.IsError) is [_, ..] faults)
         {

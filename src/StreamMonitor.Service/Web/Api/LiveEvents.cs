@@ -5,7 +5,6 @@ using System.Runtime.CompilerServices;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
-using StreamMonitor.Service.Host;
 using StreamMonitor.Service.Storage;
 using StreamMonitor.Waveforms;
 
@@ -15,7 +14,7 @@ namespace StreamMonitor.Service.Web.Api;
 /// Server-sent events. Each connection reads on through the store at its client's own pace, so a slow one queues nothing and slows
 /// nobody, one that comes back misses nothing, and any node of a cluster can serve them.
 /// </summary>
-internal sealed class LiveEvents(MonitorSettings settings, StorePool stores, TimeProvider clock, CancellationToken stopping)
+internal sealed class LiveEvents(WebSettings settings, StorePool stores, TimeProvider clock, CancellationToken stopping)
 {
     private const int Batch = 200;
     private const int LooksPerTick = 4;
@@ -34,7 +33,7 @@ internal sealed class LiveEvents(MonitorSettings settings, StorePool stores, Tim
         {
             long? after = long.TryParse(context.Request.Headers["Last-Event-ID"], out long serial) ? serial : null;
             context.Response.Headers["X-Accel-Buffering"] = "no";
-            await (Interlocked.Increment(ref _connections) > settings.Web.LiveConnections
+            await (Interlocked.Increment(ref _connections) > settings.LiveConnections
                 ? Problems.TryLater(context, HttpStatusCode.ServiceUnavailable, "all of Monitor:Web:LiveConnections are in use")
                 : TypedResults.ServerSentEvents(FollowAsync(after, either.Token))).ExecuteAsync(context);
         }

@@ -3,8 +3,8 @@ using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.HttpResults;
 using Microsoft.AspNetCore.Routing;
 using StreamMonitor.Engine.Alarms;
+using StreamMonitor.Service.Alarms;
 using StreamMonitor.Service.Exports;
-using StreamMonitor.Service.Hooks;
 using StreamMonitor.Service.Storage;
 using StreamMonitor.Waveforms;
 
@@ -35,7 +35,7 @@ internal static class OperatorRoutes
             .WithSummary("Give it its true class");
         alarm.MapDelete("/label", (StorePool stores, string id) => LabelAsync(stores, id, null)).WithSummary("Take its label away");
         alarm.MapPost("/resend", ResendAsync).WithSummary("Send again the deliveries that were given up");
-        api.MapGet("/labels", (StorePool stores) => stores.UseAsync(Labels.Counts)).WithSummary("The labels in use");
+        api.MapGet("/labels", (StorePool stores) => stores.UseAsync(LabelRows.LabelCounts)).WithSummary("The labels in use");
         api.MapGet("/silences", SilencesAsync).WithSummary("The silences in force, on one stream or on any");
         api.MapPost("/silences", SilenceAsync).WithSummary("Keep the alarms of some streams from the hooks for a time");
         api.MapDelete("/silences/{id}", EndSilenceAsync).WithSummary("End a silence now").ProducesProblem(404);
@@ -62,7 +62,7 @@ internal static class OperatorRoutes
     {
         var (offset, limit) = paging.Range();
         var all = (await stores.UseAsync(store => store.Silences(clock.DataTimeNow())))
-            .Where(silence => stream is null || AlarmFilter.Like(silence.Streams, stream)).ToList();
+            .Where(silence => stream is null || silence.AppliesTo(stream)).ToList();
         return paging.Reply(all.Count, all.Skip(offset).Take(limit).Select(SilenceView.Of));
     }
 
@@ -70,7 +70,7 @@ internal static class OperatorRoutes
         stores.UseAsync(store =>
     {
         string? kind = Choice.Of<AlarmKind>("kind", body.Kind)?.Name();
-        var silence = store.Silence(body.Streams, kind, body.Hours, body.Comment ?? "", clock.DataTimeNow());
+        var silence = SilenceRules.Begin(store, body.Streams, kind, body.Hours, body.Comment ?? "", clock.DataTimeNow());
         return TypedResults.Created((string?)null, SilenceView.Of(silence));
     });
 

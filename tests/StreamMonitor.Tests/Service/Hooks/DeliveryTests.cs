@@ -105,11 +105,11 @@ public abstract class DeliveryTests(bool onPostgres) : IDisposable
         var (ledger, last) = (daemon.Get<MonitorService>().Ledger!, Site.Quake.Alarms()[^1]);
         var lost = Enumerable.Range(0, 520).Select(i => last with { Stream = $"XX.S{i}..HHZ" }).ToList();
         await ledger.WriteAsync([.. lost.SelectMany((alarm, i) => Statement.Change(alarm, i + 1, ledger.Clock.DataTimeNow())
-            .Append(Statement.Delivery("ops", new Delivery(alarm, null, 1, 0), "failed")))]);
+            .Append(Statement.Delivery("ops", new Delivery(alarm, Attempts: 1), DeliveryState.Failed)))]);
 
         await _site.RunAsync("alarms", "--resend", "all");
         var sent = new List<ReceivedRequest> { await receiver.NextAsync() };
-        Assert.Equal(20, await ledger.ReadAsync(store => store.Undelivered("again").Count));
+        Assert.Equal(20, await ledger.ReadAsync(store => store.Undelivered(DeliveryState.Again).Count));
         looked.SetResult();
         while (sent.Count < lost.Count)
         {
@@ -120,15 +120,16 @@ public abstract class DeliveryTests(bool onPostgres) : IDisposable
     }
 
     [Fact]
-    public async Task Refusal_OfAFullQueue_GivesUpOnlyWhatDoesNotFit()
+    public async Task TryReserve_InAFullQueue_GivesUpOnlyWhatDoesNotFit()
     {
         await using var daemon = await _site.StartAsync();
         using var hook = Daemon.Settings(null, ["Type=http", .. Site.Hook("ops", "Type=file", "Path=unused.jsonl")]).Hooks[0];
         using var queue = new HookQueue(hook, daemon.Get<MonitorService>().Ledger!, hasRivals: false, NullLogger.Instance);
-        var delivery = new Delivery(Site.Quake.Alarms()[0], null, 0, 0);
+        var delivery = new Delivery(Site.Quake.Alarms()[0]);
 
-        Assert.Null(queue.Refusal([.. Enumerable.Repeat(delivery, 100_000)]));
-        Assert.Equal("100000 changes are waiting already", queue.Refusal([delivery]));
+        Assert.True(queue.TryReserve([.. Enumerable.Repeat(delivery, 100_000)], out _));
+        Assert.False(queue.TryReserve([delivery], out string? refusal));
+        Assert.Equal("100000 changes are waiting already", refusal);
         Assert.Equal((100_000, 1), (queue.Waiting, queue.Failed));
         queue.Complete();
     }

@@ -68,7 +68,7 @@ public sealed class IngestTests
     {
         await using var daemon = await Start();
         using var stalled = new ManualResetEventSlim();
-        await daemon.Get<MonitorService>().Intake.Workers.QueueAsync(_ => stalled.Wait(Patience.Limit));
+        await daemon.Get<MonitorService>().Intake.Workers.QueueOnEachAsync(_ => stalled.Wait(Patience.Limit));
         var first = PostAsync(daemon, string.Join('\n', TestNetwork.Counts(20_000, 1).Packets(10).Select(packet => Json("a", packet))));
         await daemon.UntilAsync(() => daemon.Get<MonitorService>().Intake.Workers.IsFull);
 

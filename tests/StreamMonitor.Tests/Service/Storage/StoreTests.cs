@@ -29,7 +29,7 @@ public abstract class StoreTests(bool onPostgres) : IDisposable
 
         // SQLite then fails exactly as it does on a full disk. Hosted PostgreSQL turns read-only.
         ledger.Enter(
-            () => ledger.Store.Connection.Execute(onPostgres ? "SET default_transaction_read_only = on" : "PRAGMA max_page_count = 1"));
+            entry => entry.Store.Connection.Execute(onPostgres ? "SET default_transaction_read_only = on" : "PRAGMA max_page_count = 1"));
         await Site.SendAsync(daemon, packets);
         foreach (var alarm in packets.Alarms())
         {
@@ -41,7 +41,7 @@ public abstract class StoreTests(bool onPostgres) : IDisposable
         Assert.Matches("disk is full|read-only", await health.Content.ReadAsStringAsync(TestContext.Current.CancellationToken));
         Assert.Empty(_site.Stored());
 
-        ledger.Enter(() => ledger.Store.Connection.Execute(onPostgres ? "RESET ALL" : "PRAGMA max_page_count = 1000000"));
+        ledger.Enter(entry => entry.Store.Connection.Execute(onPostgres ? "RESET ALL" : "PRAGMA max_page_count = 1000000"));
         await daemon.LoggedAsync("has caught up");
         await daemon.StopAsync();
         using var store = AlarmStore.Open(_site.Database);

@@ -1,13 +1,12 @@
 using System.Collections.Concurrent;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
-using StreamMonitor.Cluster.Duties;
 using StreamMonitor.Service.Alarms;
 using StreamMonitor.Service.Host;
 using StreamMonitor.Service.Sources;
 using StreamMonitor.Service.Status;
 
-namespace StreamMonitor.Cluster;
+namespace StreamMonitor.Cluster.Duties;
 
 /// <summary>This process: the duties that it is doing, and what they share.</summary>
 internal sealed class Node : IDisposable
@@ -24,7 +23,6 @@ internal sealed class Node : IDisposable
         Shards = settings.Sources
             .SelectMany(source => Enumerable.Range(0, source.Shards).Select(i => (Source: source, Shard: new Shard(i, source.Shards))))
             .ToDictionary(each => $"source {each.Shard.NameWithin(each.Source)}");
-        Monitor = new ClusterMonitor(this);
     }
 
     public string Name => $"{Settings.First.Cluster!.Address}";
@@ -36,9 +34,6 @@ internal sealed class Node : IDisposable
     public TimeProvider Clock { get; }
 
     public ILogger Logger { get; }
-
-    /// <summary>The whole cluster, as seen from here.</summary>
-    public IMonitor Monitor { get; }
 
     /// <summary>By the name of their duty.</summary>
     public Dictionary<string, (Source Source, Shard Shard)> Shards { get; }
@@ -64,12 +59,12 @@ internal sealed class Node : IDisposable
     ];
 
     /// <summary>Null if it is leaving, or its settings have no such duty.</summary>
-    public Duty? Start(string name)
+    public Duty? Start(string name, IMonitor cluster)
     {
         lock (_starting)
         {
             Duty? duty = Silo is null ? null
-                : name == DispatchDuty.DutyName ? new DispatchDuty(this)
+                : name == DispatchDuty.DutyName ? new DispatchDuty(this, cluster)
                 : Shards.TryGetValue(name, out var own) ? new ShardDuty(name, this, own.Source, own.Shard)
                 : null;
             if (duty is not null)

@@ -8,19 +8,16 @@ using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using StreamMonitor.Service.Alarms;
-using StreamMonitor.Service.Host;
 using StreamMonitor.Service.Status;
 using StreamMonitor.Service.Storage;
+using StreamMonitor.Service.Web;
 using StreamMonitor.Service.Web.Api;
 
-namespace StreamMonitor.Service.Web;
+namespace StreamMonitor.Service.Host;
 
 /// <summary>The dashboard and the API. The server has a host of its own, because a daemon may open no port at all.</summary>
 internal static partial class WebServer
 {
-    // For every route but ingest, which has a setting.
-    public const int LargestBody = 16 << 10;
-
     private const int MostConnections = 1000;
 
     /// <summary>Null if there is nothing to serve.</summary>
@@ -41,7 +38,7 @@ internal static partial class WebServer
         }
 
         var builder = CreateBuilder(settings.Web);
-        builder.Services.AddSingleton(loggers).AddSingleton(settings).AddSingleton(monitor).AddSingleton(clock)
+        builder.Services.AddSingleton(loggers).AddSingleton(settings.Web).AddSingleton(settings.Limits).AddSingleton(monitor).AddSingleton(clock)
             .AddSingleton(new DaemonMetrics(feed.Changes))
             .AddSingleton(_ => new StorePool(settings.Database))
             .AddSingleton(_ => new Guard(settings.Web));
@@ -77,7 +74,7 @@ internal static partial class WebServer
         var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions());
         builder.WebHost.UseKestrel(kestrel =>
         {
-            (kestrel.Limits.MaxRequestBodySize, kestrel.Limits.MaxConcurrentConnections) = (LargestBody, MostConnections);
+            (kestrel.Limits.MaxRequestBodySize, kestrel.Limits.MaxConcurrentConnections) = (WebSettings.LargestBody, MostConnections);
             kestrel.AddServerHeader = false;
             kestrel.Configure(settings.Kestrel);
         });

@@ -1,0 +1,80 @@
+using StreamMonitor.Service.Pipeline;
+using StreamMonitor.Waveforms;
+
+namespace StreamMonitor.Service.Status;
+
+/// <summary>
+/// Answers the questions of <see cref="IMonitor"/> for one intake. A daemon on its own passes the answers on, and a cluster merges
+/// those of its shards.
+/// </summary>
+internal sealed class IntakeMonitor(Intake intake)
+{
+    // How long a request waits for a stream's worker to get through the blocks that are queued before it.
+    private static readonly TimeSpan WorkerTimeout = TimeSpan.FromSeconds(5);
+
+    public NodeStatus Status()
+    {
+        var store = NodeStatus.WithFault(NodeStatus.Store, intake.StoreFault);
+        string? pipelineFault = intake.IsBehind ? "data comes faster than it is judged, so alarms are late" : null;
+        var pipeline = NodeStatus.WithFault(NodeStatus.Pipeline, pipelineFault) with
+        {
+            QueuedBlocks = intake.Workers.QueuedBlocks,
+            Streams = intake.Workers.Streams.CountBy(StreamHealth.StateOf).ToDictionary(),
+            Sources = [.. intake.Sources.Select(link => link.Status())],
+        };
+        return NodeStatus.Of(name: null, [store, pipeline]);
+    }
+
+    public bool HasStream(string id) => intake.Workers.Get(id) is not null;
+
+    /// <summary>The streams come without sparklines, which cost far more than the rest.</summary>
+    public StreamPage Streams(StreamQuery query)
+    {
+        var matches = intake.Workers.Streams.Where(stream => query.Wants(stream.Id, StreamHealth.StateOf(stream))).ToList();
+        var page = query.Page(matches.Select(StreamHealth.Of));
+        return new StreamPage(matches.Count, [.. page]);
+    }
+
+    public StreamPage WithSparklines(StreamPage page) => page with { Items = [.. page.Items.Select(WithSparkline)] };
+
+    /// <summary>Null if there is no such stream.</summary>
+    /// <exception cref="TimeoutException">The stream's worker is too far behind to be asked.</exception>
+    public async Task<StreamDetail?> StreamAsync(string id)
+    {
+        if (intake.Workers.Get(id) is not { } stream)
+        {
+            return null;
+        }
+
+        var copying = new Task<StreamCopy>(() => new StreamCopy(stream), TaskCreationOptions.RunContinuationsAsynchronously);
+        if (!stream.Worker.TryQueue(() => copying.RunSynchronously(TaskScheduler.Default)))
+        {
+            throw new TimeoutException("the stream's worker is too far behind to be asked");
+        }
+
+        var copy = await copying.WaitAsync(WorkerTimeout, intake.Clock);
+        return copy.ToDetail();
+    }
+
+    /// <inheritdoc cref="IMonitor.IngestAsync"/>
+    public async Task<IngestOutcome> IngestAsync(List<SampleBlock> blocks)
+    {
+        if (intake.Workers.IsFull)
+        {
+            blocks.ForEach(block => block.Dispose());
+            return new IngestOutcome(IsFull: true);
+        }
+
+        string? refusedStream = await intake.AddPostedAsync(blocks);
+        return new IngestOutcome(IsFull: false, refusedStream);
+    }
+
+    /// <inheritdoc cref="IMonitor.RefuseIngest"/>
+    public void RefuseIngest(string what) => intake.Http?.Refuse(what);
+
+    private StreamHealth WithSparkline(StreamHealth health)
+    {
+        var stream = intake.Workers.Get(health.Stream);
+        return health with { Sparkline = stream?.Recent.Sparkline() };
+    }
+}
