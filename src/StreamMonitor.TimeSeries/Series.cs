@@ -8,27 +8,47 @@ internal static class Series
     // Sixth powers of the values, summed, must stay inside the range of a double.
     private const double LargestValue = 1e40;
 
-    // Both stretches stay in the cache while every lag passes over them.
+    // Lag products are summed over this many values at a time, which stay in the cache while every lag passes over them.
     private const int Chunk = 2048;
 
     /// <summary>Returns max − min.</summary>
     /// <exception cref="UnsuitableSeriesException">The length is out of bounds, or the series is constant, broken or extreme.</exception>
     public static double Check(ReadOnlySpan<double> series, int shortest, int longest = int.MaxValue)
     {
-        if (series.Length < shortest || series.Length > longest)
+        if (series.Length < shortest)
         {
-            throw new UnsuitableSeriesException(series.Length < shortest
-                ? $"the series is too short: it has {series.Length} values, and this needs at least {shortest}"
-                : $"the series is too long: it has {series.Length} values, and this takes at most {longest}");
+            throw new UnsuitableSeriesException(
+                $"the series is too short: it has {series.Length} values, and this needs at least {shortest}");
         }
 
-        (double min, double max) = (TensorPrimitives.Min(series), TensorPrimitives.Max(series));
-        string? fault = !double.IsFinite(min) || !double.IsFinite(max) ? "the series has gaps: it holds NaN or infinity"
-            : min == max ? "the series is constant"
-            : Math.Max(-min, max) > LargestValue ? "the series has values beyond ±1e40; rescale it"
-            : max - min < 1 / LargestValue ? "the series varies by less than 1e-40; rescale it"
-            : null;
-        return fault is null ? max - min : throw new UnsuitableSeriesException(fault);
+        if (series.Length > longest)
+        {
+            throw new UnsuitableSeriesException($"the series is too long: it has {series.Length} values, and this takes at most {longest}");
+        }
+
+        double min = TensorPrimitives.Min(series);
+        double max = TensorPrimitives.Max(series);
+        if (!double.IsFinite(min) || !double.IsFinite(max))
+        {
+            throw new UnsuitableSeriesException("the series has gaps: it holds NaN or infinity");
+        }
+
+        if (min == max)
+        {
+            throw new UnsuitableSeriesException("the series is constant");
+        }
+
+        if (Math.Max(-min, max) > LargestValue)
+        {
+            throw new UnsuitableSeriesException("the series has values beyond ±1e40; rescale it");
+        }
+
+        if (max - min < 1 / LargestValue)
+        {
+            throw new UnsuitableSeriesException("the series varies by less than 1e-40; rescale it");
+        }
+
+        return max - min;
     }
 
     /// <summary>Writes x − mean and returns the mean. The second pass recovers what a huge offset costs the first.</summary>
@@ -62,7 +82,10 @@ internal static class Series
             {
                 int from = Math.Max(start, -lag);
                 int to = Math.Min(Math.Min(start + Chunk, a.Length), b.Length - lag);
-                sums[lag - first] += from < to ? VectorSums.Dot(a[from..to], b[(from + lag)..]) : 0;
+                if (from < to)
+                {
+                    sums[lag - first] += VectorSums.Dot(a[from..to], b[(from + lag)..]);
+                }
             }
         }
 
@@ -79,10 +102,21 @@ internal static class Series
         int n = d.Length;
         double moving = circular ? VectorSums.Sum(d[^length..]) : 0;
         double squares = 0;
-        for (int t = 0; t < (circular ? n : n + length); t++)
+        int steps = circular ? n : n + length;
+        for (int t = 0; t < steps; t++)
         {
-            double leaving = t >= length ? d[t - length] : circular ? d[n + t - length] : 0;
-            moving += (t < n ? d[t] : 0) - leaving;
+            double entering = t < n ? d[t] : 0;
+            double leaving = 0;
+            if (t >= length)
+            {
+                leaving = d[t - length];
+            }
+            else if (circular)
+            {
+                leaving = d[n + t - length];
+            }
+
+            moving += entering - leaving;
             squares += moving * moving;
         }
 

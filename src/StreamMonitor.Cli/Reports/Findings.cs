@@ -46,9 +46,21 @@ internal sealed class Findings
     /// <summary>By the name of the file, without its extension.</summary>
     public OrderedDictionary<string, FindingsTable> Exports { get; } = [];
 
-    private string Extent => $"{Series.Values.Length:N0} samples" + (Series.HasRate
-        ? $" at {Series.TimeUnit().Samples:G6} {Series.FrequencyUnit().Replace("cycles ", "")} from {Series.Date(0)}"
-        : Series.Start == 0 ? "" : $" from number {(Series.Start / DataTime.Second) + 1}");
+    private string Extent
+    {
+        get
+        {
+            string count = $"{Series.Values.Length:N0} samples";
+            if (Series.HasRate)
+            {
+                string unit = Series.FrequencyUnit().Replace("cycles ", "");
+                return $"{count} at {Series.TimeUnit().Samples:G6} {unit} from {Series.Date(0)}";
+            }
+
+            // The values of a series without a rate lie one second of data time apart.
+            return Series.Start == 0 ? count : $"{count} from number {(Series.Start / DataTime.Second) + 1}";
+        }
+    }
 
     /// <summary>JSON has no NaN or infinity.</summary>
     public static JsonNode? Number(double? value) => value is { } finite && double.IsFinite(finite) ? finite : null;
@@ -75,7 +87,9 @@ internal sealed class Findings
     {
         object Rounded(object cell) => cell is double value ? value.Digits(table.Digits) : cell;
         var rows = table.Rows.Select(row => row.Select(Rounded).ToArray());
-        _page.Add(page => page.Table(table.Headers, rows.Select(row => row.Select(cell => cell is double.NaN ? "-" : $"{cell}"))));
+        static string PageCell(object cell) => cell is double.NaN ? "-" : $"{cell}";
+        var pageRows = rows.Select(row => row.Select(PageCell));
+        _page.Add(page => page.Table(table.Headers, pageRows));
         if (isPrinted)
         {
             _printed.Add(terminal => ResultTable.Print(terminal, table.Headers, rows));

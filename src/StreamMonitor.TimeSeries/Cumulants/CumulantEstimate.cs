@@ -37,13 +37,26 @@ public sealed class CumulantEstimate
     public static CumulantEstimate Of(ReadOnlySpan<double> series, int maxLag)
     {
         var sums = new LagSums(maxLag);
-        double[] y = series.Length <= LongestPooled ? ArrayPool<double>.Shared.Rent(series.Length) : new double[series.Length];
-        double mean = Series.Centre(series, y);
-        sums.Add(y.AsSpan(0, double.IsFinite(mean) ? series.Length : 0));
-        ArrayPool<double>.Shared.Return(series.Length <= LongestPooled ? y : []);
-        return double.IsFinite(mean)
-            ? new CumulantEstimate(sums, series.Length, mean)
-            : throw new ArgumentException("The series must have at least one value, and only finite ones.", nameof(series));
+        bool isPooled = series.Length <= LongestPooled;
+        double[] y = isPooled ? ArrayPool<double>.Shared.Rent(series.Length) : new double[series.Length];
+        try
+        {
+            double mean = Series.Centre(series, y);
+            if (!double.IsFinite(mean))
+            {
+                throw new ArgumentException("The series must have at least one value, and only finite ones.", nameof(series));
+            }
+
+            sums.Add(y.AsSpan(0, series.Length));
+            return new CumulantEstimate(sums, series.Length, mean);
+        }
+        finally
+        {
+            if (isPooled)
+            {
+                ArrayPool<double>.Shared.Return(y);
+            }
+        }
     }
 
     /// <summary>R(s), for |s| ≤ <see cref="MaxLag"/>.</summary>

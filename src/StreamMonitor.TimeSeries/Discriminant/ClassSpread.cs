@@ -10,7 +10,12 @@ internal sealed record ClassSpread(double[] Mean, double[][] Covariance)
 
     // The sample covariance and the simple one count equally at this many records for each parameter.
     private const double RecordsPerParameter = 20;
+
+    // The simple correlations are shrunk by this share, which keeps their matrix away from singular.
     private const double Ridge = 0.1;
+
+    // The least pooled variance of a parameter, as a share of the squared range of the classes' means.
+    private const double LeastRelativeVariance = 1e-8;
 
     /// <summary>
     /// Estimates every class. A few records cannot fix a large covariance, so each is drawn towards the pooled one, and then towards
@@ -32,21 +37,27 @@ internal sealed record ClassSpread(double[] Mean, double[][] Covariance)
         {
             // A parameter that never varies within a class must not make the covariance singular.
             double range = own.Max(spread => spread.Mean[i]) - own.Min(spread => spread.Mean[i]);
-            pooled[i][i] = Math.Max(pooled[i][i], 1e-8 * range * range) is > 0 and var variance ? variance : 1;
+            double variance = Math.Max(pooled[i][i], LeastRelativeVariance * range * range);
+            pooled[i][i] = variance > 0 ? variance : 1;
         }
 
-        double simple = RecordsPerParameter * size / ((RecordsPerParameter * size) + total);
-        return
-        [
-            .. own.Select((spread, k) =>
+        double simpleWeight = RecordsPerParameter * size / ((RecordsPerParameter * size) + total);
+        var fitted = new ClassSpread[own.Length];
+        for (int k = 0; k < own.Length; k++)
+        {
+            var spread = own[k];
+            double ownWeight = records[k] / (records[k] + PooledWeight);
+            double[][] blend = Triangle(size, (i, j) => double.Lerp(pooled[i][j], spread.Covariance[i][j], ownWeight));
+            double[][] covariance = TowardsSimple(blend, size / blur.Length, simpleWeight);
+            for (int i = 0; i < size; i++)
             {
-                double share = records[k] / (records[k] + PooledWeight);
-                var blend = Triangle(size, (i, j) => double.Lerp(pooled[i][j], spread.Covariance[i][j], share));
-                blend = TowardsSimple(blend, size / blur.Length, simple);
-                double Noise(int i) => blur[i % blur.Length] * pooled[i][i];
-                return spread with { Covariance = Triangle(size, (i, j) => blend[i][j] + (i == j ? Noise(i) : 0)) };
-            }),
-        ];
+                covariance[i][i] += blur[i % blur.Length] * pooled[i][i];
+            }
+
+            fitted[k] = spread with { Covariance = covariance };
+        }
+
+        return fitted;
     }
 
     private static ClassSpread Sample(IReadOnlyList<double[]> rows)
@@ -65,7 +76,9 @@ internal sealed record ClassSpread(double[] Mean, double[][] Covariance)
             columns[i] = column;
         }
 
-        return new ClassSpread(mean, Triangle(mean.Length, (i, j) => VectorSums.Dot(columns[i], columns[j]) / Math.Max(1, rows.Count - 1)));
+        int degreesOfFreedom = Math.Max(1, rows.Count - 1);
+        double[][] covariance = Triangle(mean.Length, (i, j) => VectorSums.Dot(columns[i], columns[j]) / degreesOfFreedom);
+        return new ClassSpread(mean, covariance);
     }
 
     private static double[][] TowardsSimple(double[][] covariance, int phases, double weight)

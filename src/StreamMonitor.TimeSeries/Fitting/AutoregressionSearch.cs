@@ -7,7 +7,11 @@ namespace StreamMonitor.TimeSeries.Fitting;
 /// </summary>
 public sealed class AutoregressionSearch
 {
+    // Trying every subset of n lags takes 2^n fits.
     private const int LargestExhaustive = 16;
+
+    // A residual sum of squares below this share of the series' own is only rounding error.
+    private const double RoundingShare = 1e-13;
 
     private readonly BilinearFitter _fitter;
     private readonly double _mean;
@@ -55,11 +59,15 @@ public sealed class AutoregressionSearch
         while (lags.Length > LargestExhaustive)
         {
             lags = lags.Select(dropped => lags.Except([dropped]).ToArray()).MinBy(Criterion)!;
-            best = Criterion(lags) < Criterion(best) ? lags : best;
+            if (Criterion(lags) < Criterion(best))
+            {
+                best = lags;
+            }
         }
 
-        return Enumerable.Range(1, (1 << lags.Length) - 1)
-            .Select(mask => lags.Where((_, bit) => ((mask >> bit) & 1) == 1).ToArray()).Append(best).MinBy(Criterion)!;
+        int[] SubsetOf(int mask) => [.. lags.Where((_, bit) => ((mask >> bit) & 1) == 1)];
+        var subsets = Enumerable.Range(1, (1 << lags.Length) - 1).Select(SubsetOf);
+        return subsets.Append(best).MinBy(Criterion)!;
     }
 
     private double Criterion(int[] lags) => (_fitter.Count * Math.Log(Solve(lags).SumOfSquares)) + (2 * lags.Length);
@@ -67,7 +75,7 @@ public sealed class AutoregressionSearch
     private (double[] Coefficients, double SumOfSquares) Solve(int[] lags)
     {
         int[] variables = [.. lags, 0];
-        double[] sums = new double[variables.Length * variables.Length], phi = new double[lags.Length];
+        var sums = new double[variables.Length * variables.Length];
         for (int i = 0; i < variables.Length; i++)
         {
             for (int j = 0; j <= i; j++)
@@ -76,8 +84,13 @@ public sealed class AutoregressionSearch
             }
         }
 
-        // Below this, what is left of the sum of squares is its rounding error.
+        var phi = new double[lags.Length];
         double squares = Math.Pow(NormalEquations.Solve(sums, variables.Length, phi), 2);
-        return squares > 1e-13 * _moments.Product(0, 0) ? (phi, squares) : throw BilinearFitter.Predictable();
+        if (squares > RoundingShare * _moments.Product(0, 0))
+        {
+            return (phi, squares);
+        }
+
+        throw BilinearFitter.Predictable();
     }
 }

@@ -18,12 +18,28 @@ internal sealed class BurgLattice(int capacity)
     public ReadOnlySpan<double> Residuals => _forward.AsSpan(Order, _length - Order);
 
     /// <summary>φ[1], φ[2] and so on, from the reflection coefficients by Levinson's recursion.</summary>
-    public static double[] Coefficients(IEnumerable<double> reflections) =>
-        reflections.Aggregate((double[])[], (lower, k) => [.. lower.Select((phi, j) => phi - (k * lower[^(j + 1)])), k]);
+    public static double[] Coefficients(IEnumerable<double> reflections)
+    {
+        double[] phi = [];
+        foreach (double k in reflections)
+        {
+            double[] lower = phi;
+            phi = new double[lower.Length + 1];
+            for (int j = 0; j < lower.Length; j++)
+            {
+                phi[j] = lower[j] - (k * lower[^(j + 1)]);
+            }
+
+            phi[^1] = k;
+        }
+
+        return phi;
+    }
 
     public void Start(ReadOnlySpan<double> series)
     {
-        (_length, Order) = (series.Length, 0);
+        _length = series.Length;
+        Order = 0;
         Series.Centre(series, _forward);
         _forward.AsSpan(0, _length).CopyTo(_backward);
     }
@@ -42,14 +58,18 @@ internal sealed class BurgLattice(int capacity)
         var minusK = new Vector<double>(-k);
         for (int i = 0; i < f.Length; i++)
         {
-            Vector<double> later = f[i], earlier = b[i];
+            var later = f[i];
+            var earlier = b[i];
             f[i] = Vector.MultiplyAddEstimate(minusK, earlier, later);
             b[i] = Vector.MultiplyAddEstimate(minusK, later, earlier);
         }
 
         for (int t = f.Length * Vector<double>.Count; t < forward.Length; t++)
         {
-            (forward[t], backward[t]) = (forward[t] - (k * backward[t]), backward[t] - (k * forward[t]));
+            double later = forward[t];
+            double earlier = backward[t];
+            forward[t] = later - (k * earlier);
+            backward[t] = earlier - (k * later);
         }
 
         return k;
@@ -63,7 +83,9 @@ internal sealed class BurgLattice(int capacity)
     public void Fit(ReadOnlySpan<double> series, int order, bool chooseByAic, Span<double> reflections = default)
     {
         Start(series);
-        (double criterion, double lowest, int best) = (0, 0, 0);
+        double criterion = 0;
+        double lowest = 0;
+        int best = 0;
         while (Order < order)
         {
             double k = Raise();
@@ -75,7 +97,11 @@ internal sealed class BurgLattice(int capacity)
             if (chooseByAic)
             {
                 criterion += (series.Length * Math.Log(1 - (k * k))) + 2;
-                (lowest, best) = criterion < lowest ? (criterion, Order) : (lowest, best);
+                if (criterion < lowest)
+                {
+                    lowest = criterion;
+                    best = Order;
+                }
             }
         }
 

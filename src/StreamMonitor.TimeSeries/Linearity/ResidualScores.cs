@@ -12,6 +12,12 @@ internal sealed class ResidualScores(int capacity)
     public const int Lags = 4;
     public const int Count = Lags * (Lags + 3) / 2;
 
+    // Residuals with less than this share of the series' variance are only rounding error.
+    private const double RoundingShare = 1e-20;
+
+    // A product series with less variance than this is constant, and scores nothing.
+    private const double LeastProductVariance = 1e-12;
+
     private readonly double[] _z = new double[capacity];
     private readonly double[] _s = new double[capacity];
     private readonly double[] _q = new double[capacity];
@@ -34,7 +40,7 @@ internal sealed class ResidualScores(int capacity)
         var z = Standardised;
         Series.Centre(residuals, z);
         double variance = VectorSums.Dot(z, z) / _length;
-        if (_length <= Lags || !(variance > 1e-20 * seriesVariance) || !double.IsNormal(variance))
+        if (_length <= Lags || !(variance > RoundingShare * seriesVariance) || !double.IsNormal(variance))
         {
             return false;
         }
@@ -48,7 +54,9 @@ internal sealed class ResidualScores(int capacity)
     /// <summary>Writes the scores, and returns Q, the sum of their squares.</summary>
     public double Compute(Span<double> scores)
     {
-        Span<double> z = Standardised, s = _s.AsSpan(0, _length), q = _q.AsSpan(0, _length);
+        var z = Standardised;
+        var s = _s.AsSpan(0, _length);
+        var q = _q.AsSpan(0, _length);
         TensorPrimitives.Multiply(z, z, s);
         TensorPrimitives.Subtract(s, 1, s);
         TensorPrimitives.MultiplyAdd(z, -_skewness, s, q);
@@ -61,7 +69,7 @@ internal sealed class ResidualScores(int capacity)
         int next = 2 * Lags;
         for (int v = 2; v <= Lags; v++)
         {
-            // q has served, and now holds the pairs z[t]·z[t+v].
+            // The values of q are no longer needed, so its buffer takes the pairs z[t]·z[t+v].
             TensorPrimitives.Multiply(z[..^v], z[v..], q);
             for (int u = 1; u < v; u++)
             {
@@ -75,8 +83,12 @@ internal sealed class ResidualScores(int capacity)
     /// <summary>Q0: the latest sums again, each scored by the variance that it has if the residuals are independent.</summary>
     public double IndependentStatistic()
     {
-        static double Squared(double sum, int count, double variance) => variance > 1e-12 ? sum * sum / (count * variance) : 0;
-        (double kurtosis, double total, int next) = (Kurtosis, 0, 2 * Lags);
+        static double Squared(double sum, int count, double variance) =>
+            variance > LeastProductVariance ? sum * sum / (count * variance) : 0;
+
+        double kurtosis = Kurtosis;
+        double total = 0;
+        int next = 2 * Lags;
         for (int v = 1; v <= Lags; v++)
         {
             total += Squared(_sums[v - 1], _length - v, kurtosis - 1 - (_skewness * _skewness));
@@ -92,7 +104,8 @@ internal sealed class ResidualScores(int capacity)
 
     private void Score(ReadOnlySpan<double> earlier, ReadOnlySpan<double> later, Span<double> scores, int index)
     {
-        (_sums[index], double squares) = VectorSums.Products(later, earlier);
-        scores[index] = squares > 0 ? _sums[index] / Math.Sqrt(squares) : 0;
+        var (sum, squares) = VectorSums.Products(later, earlier);
+        _sums[index] = sum;
+        scores[index] = squares > 0 ? sum / Math.Sqrt(squares) : 0;
     }
 }

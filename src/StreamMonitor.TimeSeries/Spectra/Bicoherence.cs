@@ -13,6 +13,9 @@ namespace StreamMonitor.TimeSeries.Spectra;
 public sealed class Bicoherence
 {
     private const int LeastSegments = 4;
+    private const int ShortestSegment = 8;
+    private const int LongestDefaultSegment = 256;
+    private const int LongestSegment = 2048;
 
     // Segments are summed in batches, with each frequency's coefficients side by side, so that the sums are dot products.
     private const int Batch = 128;
@@ -24,9 +27,9 @@ public sealed class Bicoherence
     public Bicoherence(ReadOnlySpan<double> series, int? segmentLength = null)
     {
         int usual = (int)BitOperations.RoundUpToPowerOf2((uint)(1.5 * Math.Sqrt(series.Length)));
-        SegmentLength = segmentLength ?? Math.Clamp(Math.Min(usual, series.Length / LeastSegments), 8, 256);
-        ArgumentOutOfRangeException.ThrowIfLessThan(SegmentLength, 8, nameof(segmentLength));
-        ArgumentOutOfRangeException.ThrowIfGreaterThan(SegmentLength, 2048, nameof(segmentLength));
+        SegmentLength = segmentLength ?? Math.Clamp(Math.Min(usual, series.Length / LeastSegments), ShortestSegment, LongestDefaultSegment);
+        ArgumentOutOfRangeException.ThrowIfLessThan(SegmentLength, ShortestSegment, nameof(segmentLength));
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(SegmentLength, LongestSegment, nameof(segmentLength));
         Series.Check(series, LeastSegments * SegmentLength);
         Segments = series.Length / SegmentLength;
         int half = SegmentLength / 2;
@@ -37,7 +40,9 @@ public sealed class Bicoherence
         var triples = new Complex[half + 1, half + 1];
         var pairs = new double[half + 1, half + 1];
         var powers = new double[half + 1];
-        double[] pairReal = new double[Batch], pairImaginary = new double[Batch], scratch = new double[Batch];
+        var pairReal = new double[Batch];
+        var pairImaginary = new double[Batch];
+        var scratch = new double[Batch];
         for (int first = 0; first < Segments; first += Batch)
         {
             var (re, im) = Transform(series[(first * SegmentLength)..], Math.Min(Batch, Segments - first));
@@ -59,7 +64,10 @@ public sealed class Bicoherence
         }
 
         Grid = new FrequencyGrid(2 * Math.PI / SegmentLength, places, (i, j) =>
-            pairs[i, j] * powers[i + j] is > 0 and var bound ? triples[i, j].MagnitudeSquared() / bound : 0);
+        {
+            double bound = pairs[i, j] * powers[i + j];
+            return bound > 0 ? triples[i, j].MagnitudeSquared() / bound : 0;
+        });
     }
 
     /// <summary>The number of samples in a segment.</summary>
@@ -78,8 +86,10 @@ public sealed class Bicoherence
     private (double[][] Real, double[][] Imaginary) Transform(ReadOnlySpan<double> series, int count)
     {
         double[][] Rows() => [.. Enumerable.Range(0, (SegmentLength / 2) + 1).Select(_ => new double[Batch])];
-        double[][] real = Rows(), imaginary = Rows();
-        double[] taper = Window.HannPeriodic(SegmentLength), y = new double[SegmentLength];
+        double[][] real = Rows();
+        double[][] imaginary = Rows();
+        double[] taper = Window.HannPeriodic(SegmentLength);
+        var y = new double[SegmentLength];
         var x = new Complex[SegmentLength];
         for (int segment = 0; segment < count; segment++)
         {
@@ -92,7 +102,8 @@ public sealed class Bicoherence
             Fourier.Forward(x, FourierOptions.NoScaling);
             for (int k = 0; k < real.Length; k++)
             {
-                (real[k][segment], imaginary[k][segment]) = (x[k].Real, x[k].Imaginary);
+                real[k][segment] = x[k].Real;
+                imaginary[k][segment] = x[k].Imaginary;
             }
         }
 

@@ -20,6 +20,11 @@ internal enum FileFormat
 internal static class FileFormats
 {
     private const int BytesSearched = 128 << 10;
+
+    // Live text is recognised from this few bytes, so that a slow writer is not waited for.
+    private const int LiveTextBytes = 32;
+
+    private const int CounterLength = 6;
     private static readonly SearchValues<byte> CounterBytes = SearchValues.Create("0123456789 "u8);
 
     public static FileFormat Of(ByteWindow input, ReadOptions options) => input.Peek(4) switch
@@ -44,13 +49,22 @@ internal static class FileFormats
         _ => new NoRecordingException("unknown format: it is neither miniSEED, SAC, WAV nor text"),
     };
 
-    /// <summary>A SEED volume opens with text too, but behind a counter of six digits.</summary>
     private static bool IsPlainlyText(ByteWindow input, ReadOptions options)
     {
-        var bytes = input.Peek(32);
-        bool counted = bytes.Length >= 8 && !bytes[..6].ContainsAnyExcept(CounterBytes) && "VASTDRQM "u8.Contains(bytes[6])
-            && (bytes[6] != ' ' || !bytes[6..].ContainsAnyExcept((byte)' '));
-        return !counted && TextEncoding.IsText(bytes, options, strays: 0);
+        var bytes = input.Peek(LiveTextBytes);
+        return !BeginsLikeSeed(bytes) && TextEncoding.IsText(bytes, options, strays: 0);
+    }
+
+    /// <summary>A SEED record opens with text too: a counter of six digits, and then the record's type or nothing but blanks.</summary>
+    private static bool BeginsLikeSeed(ReadOnlySpan<byte> bytes)
+    {
+        if (bytes.Length < CounterLength + 2 || bytes[..CounterLength].ContainsAnyExcept(CounterBytes))
+        {
+            return false;
+        }
+
+        var rest = bytes[CounterLength..];
+        return "VASTDRQM"u8.Contains(rest[0]) || !rest.ContainsAnyExcept((byte)' ');
     }
 
     /// <summary>The first record may be damaged, or a pipe may have been joined in the middle of one.</summary>

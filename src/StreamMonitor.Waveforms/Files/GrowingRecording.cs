@@ -9,14 +9,14 @@ namespace StreamMonitor.Waveforms.Files;
 /// <param name="offset">The <see cref="Offset"/> that an earlier instance had reached.</param>
 internal sealed class GrowingRecording(string path, ReadOptions options, long offset = 0)
 {
-    // How many calls a SAC, WAV or gzip file that is not whole must rest for, before it is taken to be damaged for good.
-    private const int RestsOfDamagedFile = 10;
+    // A SAC, WAV or gzip file that is not whole is taken to be damaged for good once it has not grown for this many calls.
+    private const int IdleCallsOfDamagedFile = 10;
 
     private readonly FileNotices _notices = new(path, options.Report);
     private FileFormat? _format;
     private TextRecording? _text;
     private FileMark? _mark;
-    private int _rests;
+    private int _idleCalls;
     private bool _caughtUp;
     private bool _refused;
     private bool _unreadable;
@@ -59,12 +59,13 @@ internal sealed class GrowingRecording(string path, ReadOptions options, long of
         }
         catch (Exception error) when (error is FormatException || (error is IOException or UnauthorizedAccessException && !_unreadable))
         {
-            (_refused, _unreadable) = (error is FormatException, error is not FormatException);
+            _refused = error is FormatException;
+            _unreadable = !_refused;
             Recording.Report(error, _notices);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            // It has been said once, and is tried again at the next call.
+            // An earlier call has reported that the file cannot be read. The next call tries again.
         }
 
         return false;
@@ -73,15 +74,21 @@ internal sealed class GrowingRecording(string path, ReadOptions options, long of
     private IEnumerable<SampleBlock> Look(bool finished)
     {
         using var file = Recording.Open();
-        long length = file.CanSeek ? file.Length : throw new IOException("it is a pipe, and only a file can be followed");
+        if (!file.CanSeek)
+        {
+            throw new IOException("it is a pipe, and only a file can be followed");
+        }
+
+        long length = file.Length;
         if (length < Offset || _mark?.Matches(file) == false)
         {
             StartAgain();
         }
 
-        _rests = _mark?.Length == length ? _rests + 1 : 0;
-        (_mark, _unreadable) = (FileMark.Of(file, length), false);
-        if (_refused || length == 0 || (_caughtUp && _rests > 0 && !finished))
+        _idleCalls = _mark?.Length == length ? _idleCalls + 1 : 0;
+        _mark = FileMark.Of(file, length);
+        _unreadable = false;
+        if (_refused || length == 0 || (_caughtUp && _idleCalls > 0 && !finished))
         {
             yield break;
         }
@@ -93,7 +100,8 @@ internal sealed class GrowingRecording(string path, ReadOptions options, long of
             return new ByteWindow(finished ? file : new UnfinishedFile(file, length), position) { IsLive = true };
         }
 
-        var blocks = (_format ??= FileFormats.Of(From(0), options)) switch
+        _format ??= FileFormats.Of(From(0), options);
+        var blocks = _format switch
         {
             FileFormat.MiniSeed => Records(From(Offset)),
             FileFormat.Text => Rows(From(_text?.Position ?? 0)),
@@ -109,12 +117,17 @@ internal sealed class GrowingRecording(string path, ReadOptions options, long of
     {
         _notices.IsMuted = false;
         _notices.Note("it was truncated or replaced, and is read again from its start");
-        (Offset, _format, _text, _mark, _refused) = (0, null, null, null, false);
+        Offset = 0;
+        _format = null;
+        _text = null;
+        _mark = null;
+        _refused = false;
     }
 
     private IEnumerable<SampleBlock> Records(ByteWindow input)
     {
-        // Damage is reported with the good record after it. Until then it is read again at every call, and would be told as often.
+        // Damaged bytes are read again at every call until a good record follows them.
+        // Their notices are held back until then, so that the damage is reported only once.
         var held = new List<InputNotice>();
         var notices = new FileNotices(path, held.Add);
         var reader = new MiniSeedReader(input, notices) { RecordBytes = options.Limits.RecordBytes };
@@ -142,9 +155,16 @@ internal sealed class GrowingRecording(string path, ReadOptions options, long of
         return _text.Blocks(input);
     }
 
+    /// <summary>Reads a format that cannot be followed piece by piece, once the file has stopped growing.</summary>
     private IEnumerable<SampleBlock> Whole(long length, bool finished)
     {
-        if (Offset == length || !(finished || _rests >= RestsOfDamagedFile || (_rests == 1 && IsWhole())))
+        if (Offset == length)
+        {
+            yield break;
+        }
+
+        bool isDue = finished || _idleCalls >= IdleCallsOfDamagedFile || (_idleCalls == 1 && IsWhole());
+        if (!isDue)
         {
             yield break;
         }

@@ -31,8 +31,19 @@ internal sealed record RecordingFile(string Path, bool Named = true)
         : new FileStream(Path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
 
     /// <summary>What streams without an id of their own are named after.</summary>
-    internal string Stem => Path == "-" ? "stdin"
-        : System.IO.Path.GetFileNameWithoutExtension(Path.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? Path[..^3] : Path);
+    internal string Stem
+    {
+        get
+        {
+            if (Path == "-")
+            {
+                return "stdin";
+            }
+
+            string unpackedPath = Path.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? Path[..^".gz".Length] : Path;
+            return System.IO.Path.GetFileNameWithoutExtension(unpackedPath);
+        }
+    }
 
     /// <summary>Turns what ends the reading of a file into a notice.</summary>
     internal void Report(Exception error, FileNotices notices)
@@ -67,7 +78,8 @@ internal sealed record RecordingFile(string Path, bool Named = true)
         var format = FileFormats.Of(outer, options);
         using var unpacked = format == FileFormat.Gzip ? new UnpackedStream(outer, options.Limits, notices) : null;
         using var input = unpacked is null ? outer : new ByteWindow(unpacked) { IsLive = outer.IsLive };
-        var blocks = (unpacked is null ? format : FileFormats.Of(input, options)) switch
+        var contentFormat = unpacked is null ? format : FileFormats.Of(input, options);
+        var blocks = contentFormat switch
         {
             FileFormat.MiniSeed => new MiniSeedReader(input, notices, end) { RecordBytes = options.Limits.RecordBytes }.Blocks(),
             FileFormat.Sac => SacReader.Blocks(input, notices),

@@ -7,7 +7,8 @@ internal sealed record Axis(string Label, double Min, double Max)
     public static Axis Around(string label, IEnumerable<double> values)
     {
         double[] finite = [.. values.Where(double.IsFinite).DefaultIfEmpty()];
-        (double min, double max) = (finite.Min(), finite.Max());
+        double min = finite.Min();
+        double max = finite.Max();
         double margin = max > min ? 0.03 * (max - min) : Math.Max(1, Math.Abs(min));
         return new Axis(label, min - margin, max + margin);
     }

@@ -15,7 +15,8 @@ internal sealed record HeatMap(
     {
         var finite = Cells.Where(cell => double.IsFinite(cell.Value)).ToList();
         var values = finite.Select(cell => cell.Value).Append(0);
-        (double low, double high) = IsAngle ? (-Math.PI, Math.PI) : (values.Min(), values.Max());
+        double low = IsAngle ? -Math.PI : values.Min();
+        double high = IsAngle ? Math.PI : values.Max();
         int Level(double value) => high > low ? Math.Min((int)((value - low) / (high - low) * Levels), Levels - 1) : 0;
 
         // Cells overlap by a hair, or the page would show through their seams.
