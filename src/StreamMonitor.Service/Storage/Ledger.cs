@@ -116,7 +116,7 @@ internal sealed partial class Ledger : IDisposable
         }
         catch (DbException error)
         {
-            LogChoreFailed(error.Message);
+            LogPeriodicWorkFailed(error.Message);
         }
     });
 
@@ -268,6 +268,6 @@ internal sealed partial class Ledger : IDisposable
     [LoggerMessage(LogLevel.Error, "{Count} writes that waited for the store are given up; their alarms are in this log")]
     private partial void LogGivenUp(int count);
 
-    [LoggerMessage(LogLevel.Debug, "A chore of the store failed: {Cause}")]
-    private partial void LogChoreFailed(string cause);
+    [LoggerMessage(LogLevel.Debug, "Periodic work on the store failed: {Cause}")]
+    private partial void LogPeriodicWorkFailed(string cause);
 }

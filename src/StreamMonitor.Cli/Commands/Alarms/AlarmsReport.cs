@@ -28,16 +28,17 @@ internal static class AlarmsReport
         foreach (var delivery in deliveries)
         {
             var alarm = delivery.Change;
+            string state = delivery.State.Name();
             var line = new JsonObject
             {
                 ["hook"] = delivery.Hook,
-                ["state"] = delivery.State,
+                ["state"] = state,
                 ["attempts"] = delivery.Attempts,
                 ["error"] = delivery.Error,
                 ["alarm"] = alarm.ToJson(),
             };
             string change = $"{alarm.Kind.Name()} {alarm.State.Name()}";
-            table.Add(line, alarm.Id, change, alarm.Stream, delivery.Hook, delivery.State, delivery.Attempts, delivery.Error ?? "");
+            table.Add(line, alarm.Id, change, alarm.Stream, delivery.Hook, state, delivery.Attempts, delivery.Error ?? "");
         }
 
         Finish(terminal, table, "everything has been delivered");

@@ -2,6 +2,7 @@ using System.CommandLine;
 using StreamMonitor.Cli.Options;
 using StreamMonitor.Cli.Output;
 using StreamMonitor.Service;
+using StreamMonitor.Service.Alarms;
 using StreamMonitor.Service.Storage;
 using StreamMonitor.Waveforms;
 
@@ -42,7 +43,8 @@ internal static class SilenceCommand
         {
             double hours = parsed.GetValue(options.Hours) ?? SilenceOptions.DefaultHours;
             string comment = parsed.GetValue(options.Comment) ?? "";
-            UsageException.IfRefused(() => store.Silence(pattern, parsed.GetValue(options.Kind), hours, comment, now));
+            string? kind = parsed.GetValue(options.Kind);
+            UsageException.IfRefused(() => SilenceRules.Begin(store, pattern, kind, hours, comment, now));
         }
 
         SilenceReport.Print(terminal, store, now, parsed.GetValue(options.Json));
