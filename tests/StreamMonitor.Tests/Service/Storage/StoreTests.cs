@@ -113,14 +113,19 @@ public abstract class StoreTests(bool onPostgres) : IDisposable
     }
 
     [Fact]
-    public async Task Run_AfterAChangeOfSettingsThatSpoilsTheSnapshot_ClearsTheAlarmThatWasOpen()
+    public async Task Run_FromASnapshotThatCannotBeRead_ClearsTheAlarmThatWasOpen()
     {
         await using (var before = await _site.StartAsync())
         {
             await Site.SendAsync(before, Site.Quake[..31]);
         }
 
-        await using var after = await _site.StartAsync("Profiles:all:Window=2048");
+        using (var store = AlarmStore.Open(_site.Database))
+        {
+            Assert.Equal(1, store.Connection.Execute("UPDATE streams SET snapshot = @zeros", new { zeros = new byte[100] }));
+        }
+
+        await using var after = await _site.StartAsync();
         await Site.SendAsync(after, Signals.Noise(10_000, seed: 2).Packets().Select(packet => packet.Shifted(31)));
         Assert.Contains("was restarted during this alarm", Assert.Single(await after.StopAsync()).Summary);
         Assert.Equal([AlarmState.Raised, AlarmState.Cleared], _site.Stored().Select(alarm => alarm.State));
