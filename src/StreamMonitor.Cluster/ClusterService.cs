@@ -61,14 +61,21 @@ internal sealed partial class ClusterService(MonitorSettings settings, AlarmFeed
             Report(node, stop.IsCancellationRequested ? node.Fault : "the other nodes have given this one up, so it joins again");
         }
 
-        // First, so that the checkpoints are stored before the others can see this node leave and take its work.
+        // The duties stop before Orleans, so that their checkpoints are stored before the other nodes take over the work.
         node.Silo = null;
         await node.StopAllAsync();
-        using var patience = new CancellationTokenSource(stop.IsCancellationRequested && node.Fault is null ? LongestLeave : Round, clock);
-        await silo.StopAsync(patience.Token).WaitAsync(LongestLeave + Patience, clock, CancellationToken.None)
-            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        await ((IAsyncDisposable)silo).DisposeAsync().AsTask().WaitAsync(Patience, clock, CancellationToken.None)
-            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await LeaveAsync(silo, isOrderly: stop.IsCancellationRequested && node.Fault is null);
+    }
+
+    /// <summary>Stops Orleans. Each step has a time limit, because Orleans can wait for ever on a Redis or a node that has gone.</summary>
+    private async Task LeaveAsync(IHost silo, bool isOrderly)
+    {
+        using var limit = new CancellationTokenSource(isOrderly ? LongestLeave : Round, clock);
+        var stopping = silo.StopAsync(limit.Token).WaitAsync(LongestLeave + Patience, clock, CancellationToken.None);
+        await stopping.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+
+        var disposing = ((IAsyncDisposable)silo).DisposeAsync().AsTask();
+        await disposing.WaitAsync(Patience, clock, CancellationToken.None).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
     private async Task WatchRedisAsync(Node node, IServiceProvider silo, CancellationToken stop)
@@ -86,15 +93,19 @@ internal sealed partial class ClusterService(MonitorSettings settings, AlarmFeed
     /// <summary>The keeper's reminder comes once a minute, which is too slow to wait for when its node has died.</summary>
     private async Task NudgeAsync(Node node, IServiceProvider silo, CancellationToken stop)
     {
-        for (string known = ""; ; await Task.Delay(Round, clock, stop))
+        string known = "";
+        while (true)
         {
-            if (string.Join(", ", node.Members().Select(Node.NameOf)) is var members && members != known)
+            string members = string.Join(", ", node.Members().Select(Node.NameOf));
+            if (members != known)
             {
-                LogMembers(node.Name, known = members);
+                known = members;
+                LogMembers(node.Name, members);
             }
 
-            await silo.GetRequiredService<IGrainFactory>().GetGrain<IKeeperGrain>(0).NudgeAsync().WaitAsync(stop)
-                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            var keeper = silo.GetRequiredService<IGrainFactory>().GetGrain<IKeeperGrain>(0);
+            await keeper.NudgeAsync().WaitAsync(stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await Task.Delay(Round, clock, stop);
         }
     }
 

@@ -16,7 +16,7 @@ namespace StreamMonitor.Cluster;
 internal static class Silo
 {
     /// <summary>Finds at the start the mistakes that trying again would not mend.</summary>
-    /// <exception cref="IOException">There is one.</exception>
+    /// <exception cref="IOException">The address cannot be bound, or the Redis setting is malformed.</exception>
     public static void Check(ClusterSettings settings)
     {
         try
@@ -41,25 +41,40 @@ internal static class Silo
     /// <param name="expelled">Called where Orleans would end the process.</param>
     public static IHost Build(ClusterSettings settings, Node node, ILoggerFactory loggers, Action expelled)
     {
+        // A frozen node keeps its connections, and is given up only after three of the longest probes. Other waits are about half that.
+        var longestProbe = 1.5 * settings.ProbeTimeout;
+        var longestWait = 2.5 * settings.ProbeTimeout;
+
         var builder = Host.CreateEmptyApplicationBuilder(null);
         builder.UseOrleans(silo => silo
             .UseRedisClustering(options => options.ConfigurationOptions = Redis(settings))
             .UseRedisReminderService(options => options.ConfigurationOptions = Redis(settings))
-            .Configure<ClusterOptions>(options => options.ClusterId = options.ServiceId = settings.Name)
+            .Configure<ClusterOptions>(options =>
+            {
+                options.ClusterId = settings.Name;
+                options.ServiceId = settings.Name;
+            })
             .Configure<EndpointOptions>(options =>
             {
+                options.AdvertisedIPAddress = settings.Address.Address;
+                options.SiloPort = settings.Address.Port;
+                options.SiloListeningEndpoint = settings.Address;
+
                 // There are no clients, and so no gateway.
-                (options.AdvertisedIPAddress, options.SiloPort) = (settings.Address.Address, settings.Address.Port);
-                (options.SiloListeningEndpoint, options.GatewayPort) = (settings.Address, 0);
+                options.GatewayPort = 0;
             })
             .Configure<ClusterMembershipOptions>(options =>
             {
-                // A frozen node keeps its connections, and is given up only after three of the longest probes.
-                (options.ProbeTimeout, options.MaxProbeTimeout) = (settings.ProbeTimeout, 1.5 * settings.ProbeTimeout);
-                options.TableRefreshTimeout = options.IAmAliveTablePublishTimeout = 2.5 * settings.ProbeTimeout;
+                options.ProbeTimeout = settings.ProbeTimeout;
+                options.MaxProbeTimeout = longestProbe;
+                options.TableRefreshTimeout = longestWait;
+                options.IAmAliveTablePublishTimeout = longestWait;
             })
-            .Configure<SiloMessagingOptions>(
-                options => options.ResponseTimeout = options.SystemResponseTimeout = 2.5 * settings.ProbeTimeout));
+            .Configure<SiloMessagingOptions>(options =>
+            {
+                options.ResponseTimeout = longestWait;
+                options.SystemResponseTimeout = longestWait;
+            }));
         builder.Services
             .AddSerializer(serializer => serializer.AddJsonSerializer(type => type.Namespace == typeof(NodeStatus).Namespace))
             .AddSingleton(node)
@@ -70,10 +85,16 @@ internal static class Silo
         return builder.Build();
     }
 
-    /// <summary>The client library's own words are long, and may repeat the settings.</summary>
-    public static string Explain(Exception error) => error is RedisException or RedisTimeoutException
-        ? "Redis does not answer, or refuses the password"
-        : error.InnerException is { } inner ? Explain(inner) : error.Message.Split('\n')[0];
+    /// <summary>The cause of an error, in one line. The Redis client's own messages are long, and may repeat the settings.</summary>
+    public static string Explain(Exception error)
+    {
+        if (error is RedisException or RedisTimeoutException)
+        {
+            return "Redis does not answer, or refuses the password";
+        }
+
+        return error.InnerException is { } inner ? Explain(inner) : error.Message.Split('\n')[0];
+    }
 
     private static ConfigurationOptions Redis(ClusterSettings settings)
     {

@@ -49,12 +49,18 @@ internal sealed class DispatchDuty(Node node, IMonitor cluster) : Duty(DutyName,
         };
     }
 
-    /// <summary>What a whole source has left is kept until each of its shards has taken its part.</summary>
-    private IEnumerable<string> InUse(List<string> stored) =>
-        from each in Node.Shards.Values
-        where each.Source.Resume
-        let name = each.Shard.NameWithin(each.Source)
-        select stored.Contains(name) ? name : each.Source.Name;
+    /// <summary>The names of the checkpoints to keep. That of an undivided source is kept until each shard has one of its own.</summary>
+    private IEnumerable<string> InUse(List<string> stored)
+    {
+        foreach (var (source, shard) in Node.Shards.Values)
+        {
+            if (source.Resume)
+            {
+                string name = shard.NameWithin(source);
+                yield return stored.Contains(name) ? name : source.Name;
+            }
+        }
+    }
 
     private async Task EmptyInboxAsync(Ledger ledger, Dispatcher dispatcher, CancellationToken stop)
     {
@@ -68,10 +74,11 @@ internal sealed class DispatchDuty(Node node, IMonitor cluster) : Duty(DutyName,
             }
             catch (DbException)
             {
-                // The ledger finds out too, and health shows it.
+                // The ledger's next commit fails in the same way, and reports the fault.
             }
 
-            await Task.Delay(taken > 0 ? default : Poll, Node.Clock, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            var wait = taken > 0 ? TimeSpan.Zero : Poll;
+            await Task.Delay(wait, Node.Clock, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
 }

@@ -8,7 +8,7 @@ namespace StreamMonitor.Cluster.Duties;
 /// <summary>Work that one node at a time does for the cluster, under a lease and with a ledger of its own.</summary>
 internal abstract partial class Duty(string name, Node node) : IDisposable
 {
-    private static readonly TimeSpan Rest = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan RetryInterval = TimeSpan.FromSeconds(2);
 
     private readonly CancellationTokenSource _stop = new();
     private readonly ILogger _logger = node.Logger;
@@ -55,8 +55,7 @@ internal abstract partial class Duty(string name, Node node) : IDisposable
 
     private async Task RunAsync()
     {
-        for (; !_stop.IsCancellationRequested; await Task.Delay(Rest, node.Clock, _stop.Token).ConfigureAwait(
-            ConfigureAwaitOptions.SuppressThrowing))
+        while (!_stop.IsCancellationRequested)
         {
             try
             {
@@ -67,9 +66,13 @@ internal abstract partial class Duty(string name, Node node) : IDisposable
             {
                 if (_fault != error.Message)
                 {
-                    LogFailed(error is DbException or InvalidDataException ? null : error, name, _fault = error.Message);
+                    // A fault of the store needs no stack trace.
+                    _fault = error.Message;
+                    LogFailed(error is DbException or InvalidDataException ? null : error, name, error.Message);
                 }
             }
+
+            await Task.Delay(RetryInterval, node.Clock, _stop.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
 
@@ -80,12 +83,14 @@ internal abstract partial class Duty(string name, Node node) : IDisposable
         var work = Prepare(ledger);
         using var either = CancellationTokenSource.CreateLinkedTokenSource(_stop.Token, ledger.LeaseLost);
         var storing = Task.Run(() => ledger.RunAsync(Retention), CancellationToken.None);
-        (_ledger, _fault) = (ledger, null);
+        _ledger = ledger;
+        _fault = null;
         LogTaken(name);
         try
         {
             // The ledger ends early only by a fault of this program, and the work would then wait for it for ever.
-            await await Task.WhenAny(work(either.Token), storing);
+            var firstEnded = await Task.WhenAny(work(either.Token), storing);
+            await firstEnded;
         }
         finally
         {

@@ -17,12 +17,18 @@ internal sealed class Node : IDisposable
 
     public Node(MonitorSettings settings, AlarmFeed feed, TimeProvider clock, ILogger logger)
     {
-        (Feed, Clock, Logger) = (feed, clock, logger);
-        Settings =
-            new LiveSettings(settings, _ => _duties.Keys.OfType<DispatchDuty>().ToList().ForEach(duty => duty.UseHooks()), clock, logger);
-        Shards = settings.Sources
-            .SelectMany(source => Enumerable.Range(0, source.Shards).Select(i => (Source: source, Shard: new Shard(i, source.Shards))))
-            .ToDictionary(each => $"source {each.Shard.NameWithin(each.Source)}");
+        Feed = feed;
+        Clock = clock;
+        Logger = logger;
+        Settings = new LiveSettings(settings, _ => UseNewHooks(), clock, logger);
+        foreach (var source in settings.Sources)
+        {
+            for (int index = 0; index < source.Shards; index++)
+            {
+                var shard = new Shard(index, source.Shards);
+                Shards.Add($"source {shard.NameWithin(source)}", (source, shard));
+            }
+        }
     }
 
     public string Name => $"{Settings.First.Cluster!.Address}";
@@ -35,38 +41,39 @@ internal sealed class Node : IDisposable
 
     public ILogger Logger { get; }
 
-    /// <summary>By the name of their duty.</summary>
-    public Dictionary<string, (Source Source, Shard Shard)> Shards { get; }
+    /// <summary>The shards of all sources, by the name of the duty that reads each.</summary>
+    public Dictionary<string, (Source Source, Shard Shard)> Shards { get; } = [];
 
     /// <summary>The names of all the cluster's duties.</summary>
     public IEnumerable<string> DutyNames => Shards.Keys.Prepend(DispatchDuty.DutyName);
 
-    /// <summary>Null while it is no member.</summary>
+    /// <summary>The services of Orleans. Null while this node is no member of the cluster.</summary>
     public IServiceProvider? Silo { get => _silo; set => _silo = value; }
 
-    /// <summary>What is wrong with its membership, or null.</summary>
+    /// <summary>What is wrong with this node's membership, or null.</summary>
     public string? Fault { get; set; }
 
     public static string NameOf(SiloAddress silo) => $"{silo.Endpoint}";
 
     /// <summary>The nodes that Orleans holds to be alive.</summary>
-    public List<SiloAddress> Members() =>
-    [
-        .. (Silo?.GetRequiredService<IClusterMembershipService>().CurrentSnapshot.Members.Values ?? [])
-            .Where(member => member.Status == SiloStatus.Active)
-            .Select(member => member.SiloAddress)
-            .OrderBy(NameOf, StringComparer.Ordinal),
-    ];
+    public List<SiloAddress> Members()
+    {
+        if (Silo is not { } silo)
+        {
+            return [];
+        }
 
-    /// <summary>Null if it is leaving, or its settings have no such duty.</summary>
+        var members = silo.GetRequiredService<IClusterMembershipService>().CurrentSnapshot.Members.Values;
+        var active = members.Where(member => member.Status == SiloStatus.Active).Select(member => member.SiloAddress);
+        return [.. active.OrderBy(NameOf, StringComparer.Ordinal)];
+    }
+
+    /// <summary>Starts a duty. Returns null if this node is leaving the cluster, or its settings have no such duty.</summary>
     public Duty? Start(string name, IMonitor cluster)
     {
         lock (_starting)
         {
-            Duty? duty = Silo is null ? null
-                : name == DispatchDuty.DutyName ? new DispatchDuty(this, cluster)
-                : Shards.TryGetValue(name, out var own) ? new ShardDuty(name, this, own.Source, own.Shard)
-                : null;
+            var duty = Silo is null ? null : Create(name, cluster);
             if (duty is not null)
             {
                 _duties[duty] = true;
@@ -96,4 +103,22 @@ internal sealed class Node : IDisposable
     public Task PulseAsync() => Task.WhenAll(_duties.Keys.Select(duty => duty.PulseAsync()));
 
     public void Dispose() => Settings.Dispose();
+
+    private Duty? Create(string name, IMonitor cluster)
+    {
+        if (name == DispatchDuty.DutyName)
+        {
+            return new DispatchDuty(this, cluster);
+        }
+
+        return Shards.TryGetValue(name, out var part) ? new ShardDuty(name, this, part.Source, part.Shard) : null;
+    }
+
+    private void UseNewHooks()
+    {
+        foreach (var duty in _duties.Keys.OfType<DispatchDuty>())
+        {
+            duty.UseHooks();
+        }
+    }
 }

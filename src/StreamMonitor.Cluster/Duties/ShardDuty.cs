@@ -14,12 +14,12 @@ internal sealed class ShardDuty(string name, Node node, Source source, Shard sha
     private volatile Intake? _intake;
     private CancellationToken _stop;
 
-    /// <summary>Null until it has its streams back.</summary>
+    /// <summary>Null until the shard's streams have been restored from the store.</summary>
     public IntakeMonitor? Monitor => _intake is { } intake ? new IntakeMonitor(intake) : null;
 
     public override NodeStatus Status() => Monitor?.Status() ?? base.Status();
 
-    /// <summary>Null if they may have come too late for its last checkpoint, and must be sent again.</summary>
+    /// <summary>Null if the blocks may have come too late for the shard's last checkpoint, and must be sent again.</summary>
     public async Task<IngestOutcome?> IngestAsync(List<SampleBlock> blocks)
     {
         try
@@ -42,11 +42,14 @@ internal sealed class ShardDuty(string name, Node node, Source source, Shard sha
         return async stop =>
         {
             var working = intake.Workers.RunAsync();
-            (_stop, _intake) = (stop, intake);
+            _stop = stop;
+            _intake = intake;
             try
             {
                 // A source that has finished keeps its place, so that it is still shown and is not started again.
-                await await Task.WhenAny(Task.WhenAll(intake.PlayAsync(stop), Node.Clock.UntilAsync(stop)), working);
+                var playing = Task.WhenAll(intake.PlayAsync(stop), Node.Clock.UntilAsync(stop));
+                var firstEnded = await Task.WhenAny(playing, working);
+                await firstEnded;
             }
             finally
             {

@@ -11,12 +11,18 @@ namespace StreamMonitor.Service.Hooks;
 internal sealed record AlarmFilter(
     IReadOnlyList<AlarmKind> Kinds, IReadOnlyList<string> Streams, IReadOnlyList<string> Models, double? LeastProbability = null)
 {
-    public bool Matches(Alarm change) =>
-        (Kinds.Count == 0 || Kinds.Contains(change.Kind))
-        && (Streams.Count == 0 || Streams.Any(
-            pattern => Like(pattern, change.Stream) || change.Picks.Any(pick => Like(pattern, pick.Stream))))
-        && (Models.Count == 0 || Models.Contains(change.Model))
-        && (LeastProbability is null || change.Probability >= LeastProbability);
+    public bool Matches(Alarm change)
+    {
+        bool hasKind = Kinds.Count == 0 || Kinds.Contains(change.Kind);
+        bool hasStream = Streams.Count == 0 || Streams.Any(pattern => IsFrom(pattern, change));
+        bool hasModel = Models.Count == 0 || Models.Contains(change.Model);
+        bool isLikelyEnough = LeastProbability is null || change.Probability >= LeastProbability;
+        return hasKind && hasStream && hasModel && isLikelyEnough;
+    }
 
+    /// <summary>Whether a stream's id matches a pattern with * and ?.</summary>
     internal static bool Like(string pattern, string stream) => FileSystemName.MatchesSimpleExpression(pattern, stream, ignoreCase: false);
+
+    private static bool IsFrom(string pattern, Alarm change) =>
+        Like(pattern, change.Stream) || change.Picks.Any(pick => Like(pattern, pick.Stream));
 }

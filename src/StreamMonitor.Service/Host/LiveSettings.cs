@@ -18,12 +18,15 @@ internal sealed partial class LiveSettings : IDisposable
 
     public LiveSettings(MonitorSettings settings, Action<IReadOnlyList<Hook>> useHooks, TimeProvider clock, ILogger logger)
     {
-        (_first, _profiles, _useHooks, _logger) = (settings, settings.Profiles, useHooks, logger);
+        _first = settings;
+        _profiles = settings.Profiles;
+        _useHooks = useHooks;
+        _logger = logger;
         Hooks = settings.Hooks;
         _watch = new FileWatch(Files(settings), Reload, clock);
     }
 
-    /// <summary>As they were at the start, for all that needs a restart.</summary>
+    /// <summary>The settings as they were at the start. All but the profiles and hooks are taken from here until a restart.</summary>
     public MonitorSettings First => _first;
 
     public ProfileSelector Profiles => _profiles;
@@ -32,8 +35,12 @@ internal sealed partial class LiveSettings : IDisposable
 
     public void Dispose() => _watch.Dispose();
 
-    private static IEnumerable<string> Files(MonitorSettings settings) =>
-        settings.Profiles.All.Select(profile => profile.Models?.Path).Append(settings.File).OfType<string>();
+    /// <summary>The files to watch: those of the model sets, and the settings file itself.</summary>
+    private static IEnumerable<string> Files(MonitorSettings settings)
+    {
+        var modelFiles = settings.Profiles.All.Select(profile => profile.Models?.Path);
+        return modelFiles.Append(settings.File).OfType<string>();
+    }
 
     private void Reload(string path)
     {
@@ -44,7 +51,8 @@ internal sealed partial class LiveSettings : IDisposable
             _watch.Add(Files(settings));
             if (path == _first.File)
             {
-                _useHooks(Hooks = settings.Hooks);
+                Hooks = settings.Hooks;
+                _useHooks(Hooks);
                 LogSettings(path);
             }
             else

@@ -22,7 +22,9 @@ internal sealed class LogLineFormatter(TimeProvider clock) : ConsoleFormatter(Fo
             _ => ("debug", 90),
         };
         string time = clock.GetUtcNow().ToString("yyyy-MM-dd'T'HH:mm:ss'Z'", CultureInfo.InvariantCulture);
-        textWriter.WriteLine($"{time} {(_colour ? $"\e[{ansiColour}m{level}\e[0m" : level)} {logEntry.Formatter(logEntry.State, null)}");
+        string shownLevel = _colour ? $"\e[{ansiColour}m{level}\e[0m" : level;
+        string message = logEntry.Formatter(logEntry.State, null);
+        textWriter.WriteLine($"{time} {shownLevel} {message}");
         if (logEntry.Exception is { } error)
         {
             textWriter.WriteLine(error);

@@ -10,6 +10,9 @@ namespace StreamMonitor.Service.Host;
 /// <summary>The daemon, on the generic host.</summary>
 internal static class MonitorHost
 {
+    // A stop waits for the workers, the checkpoints, the deliveries and a cluster's other nodes. This is well above their sum.
+    private static readonly TimeSpan ShutdownTimeout = 12 * Outbox.DeliveryGrace;
+
     /// <summary>Runs until SIGTERM or Ctrl+C. False if, with <paramref name="once"/>, it lost any input or delivery.</summary>
     /// <param name="settings">What to monitor.</param>
     /// <param name="once">Stop as soon as the sources have finished and the alarms are delivered.</param>
@@ -28,8 +31,12 @@ internal static class MonitorHost
         using var subscription = host.Services.GetRequiredService<AlarmFeed>().All.Subscribe(onAlarm);
         await host.RunAsync();
 
-        // What stopped it, such as a port in use, is the caller's to put into words.
-        await (service.ExecuteTask is { IsFaulted: true } failed ? failed : Task.CompletedTask);
+        // The host swallows the exception that stopped the service, such as a port in use. It is thrown again for the caller to report.
+        if (service.ExecuteTask is { IsFaulted: true } failed)
+        {
+            await failed;
+        }
+
         return service;
     }
 
@@ -47,13 +54,20 @@ internal static class MonitorHost
             .AddFilter("Orleans", LogLevel.None)
             .AddFilter("Polly", LogLevel.None)
             .AddConfiguration(settings.Logging)
-            .AddJsonConsole(options => (options.TimestampFormat, options.UseUtcTimestamp) = ("O", true))
-            .AddConsole(
-                options => (options.FormatterName, options.LogToStandardErrorThreshold) = (format, LogLevel.Trace))
+            .AddJsonConsole(options =>
+            {
+                options.TimestampFormat = "O";
+                options.UseUtcTimestamp = true;
+            })
+            .AddConsole(options =>
+            {
+                options.FormatterName = format;
+                options.LogToStandardErrorThreshold = LogLevel.Trace;
+            })
             .AddConsoleFormatter<LogLineFormatter, ConsoleFormatterOptions>();
         builder.Services
             .Configure<ConsoleLifetimeOptions>(options => options.SuppressStatusMessages = true)
-            .Configure<HostOptions>(options => options.ShutdownTimeout = 12 * Outbox.DeliveryGrace)
+            .Configure<HostOptions>(options => options.ShutdownTimeout = ShutdownTimeout)
             .AddSingleton(TimeProvider.System)
             .AddSingleton<AlarmFeed>()
             .AddSingleton(service)

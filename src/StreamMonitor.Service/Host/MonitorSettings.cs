@@ -29,13 +29,17 @@ internal sealed class MonitorSettings
         var sources = monitor.Children("Sources");
         Sources = [.. sources.Select(SourceKinds.Read).OfType<Source>()];
         Hooks = [.. monitor.Children("Hooks").Select(HookKinds.Read).OfType<Hook>()];
-        Networks = monitor.Children(nameof(Networks)) is [_, ..] networks ? [.. networks.Select(ReadNetwork)] : [NetworkRule.Usual];
+        var networks = monitor.Children(nameof(Networks));
+        Networks = networks.Count > 0 ? [.. networks.Select(ReadNetwork)] : [NetworkRule.Usual];
+
         Database = Database.Read(monitor);
         bool isCluster = monitor.HasValuesAt("Monitor:Cluster");
         var checkpointInterval = monitor.Seconds("CheckpointSeconds", 0.01, 3600) ?? TimeSpan.FromMinutes(isCluster ? 1 : 5);
         Pipeline = new PipelineSettings(maxStreams, forgetStreamsAfter, checkpointInterval, Limits, Database.IsDurable);
         Retention = new Retention(monitor.Section(nameof(Retention)), isInMemory: !Database.IsDurable);
-        Cluster = monitor.Section(nameof(Cluster)) is { IsEmpty: false } cluster ? new ClusterSettings(cluster) : null;
+
+        var cluster = monitor.Section(nameof(Cluster));
+        Cluster = cluster.IsEmpty ? null : new ClusterSettings(cluster);
         if (Cluster is not null && !Database.IsServer)
         {
             monitor.Problem("Postgres", "is needed, because the nodes of a cluster share one store");
@@ -48,7 +52,11 @@ internal sealed class MonitorSettings
         }
 
         Web = new WebSettings(root, layers.Merged.GetSection("Kestrel"), [.. Sources.OfType<HttpSource>()]);
-        Hooks.ToList().ForEach(hook => hook.Dashboard = Web.PublicUrl);
+        foreach (var hook in Hooks)
+        {
+            hook.Dashboard = Web.PublicUrl;
+        }
+
         root.Section("Logging").CheckLogLevels();
         root.Allow("Kestrel", "$schema");
         root.ReportUnknownKeys();
@@ -91,8 +99,10 @@ internal sealed class MonitorSettings
     {
         var problems = new List<string>();
         var layers = new SettingsLayers(file, overrides) { IsForDaemon = forDaemon };
-        var settings = new MonitorSettings(layers, new SettingsSection(layers, "", problems)) { File = file, _overrides = [.. overrides] };
-        return problems.Count == 0 ? settings : throw new InvalidDataException(string.Join('\n', problems));
+        var root = new SettingsSection(layers, "", problems);
+        var settings = new MonitorSettings(layers, root) { File = file, _overrides = [.. overrides] };
+        ThrowIfAny(problems);
+        return settings;
     }
 
     /// <summary>Reads only where the store lies, so that its commands need none of the secrets of sources and hooks.</summary>
@@ -100,8 +110,10 @@ internal sealed class MonitorSettings
     public static Database LoadDatabase(string? file, IEnumerable<KeyValuePair<string, string?>> overrides)
     {
         var problems = new List<string>();
-        var database = Database.Read(new SettingsSection(new SettingsLayers(file, overrides), "Monitor", problems));
-        return problems.Count == 0 ? database : throw new InvalidDataException(string.Join('\n', problems));
+        var layers = new SettingsLayers(file, overrides);
+        var database = Database.Read(new SettingsSection(layers, "Monitor", problems));
+        ThrowIfAny(problems);
+        return database;
     }
 
     /// <summary>The window of the <c>fdsn</c> source of this name.</summary>
@@ -115,6 +127,14 @@ internal sealed class MonitorSettings
         section.List("Streams") ?? ["*"],
         section.Integer("Stations", 2, 100_000) ?? NetworkRule.Usual.Stations,
         section.Number("WindowSeconds", 0.001, 3600) ?? NetworkRule.Usual.WindowSeconds);
+
+    private static void ThrowIfAny(List<string> problems)
+    {
+        if (problems.Count > 0)
+        {
+            throw new InvalidDataException(string.Join('\n', problems));
+        }
+    }
 
     private static InputLimits ReadLimits(SettingsSection section)
     {

@@ -4,7 +4,7 @@ using StreamMonitor.Service.Storage;
 
 namespace StreamMonitor.Service.Host;
 
-/// <summary>Tries what settings that are sound in themselves point at.</summary>
+/// <summary>For the command <c>check</c>: tries to reach the store, the sources and the hooks that valid settings name.</summary>
 internal static class SettingsCheck
 {
     /// <summary>Each part that was tried, and what is wrong with it or null.</summary>
@@ -13,10 +13,27 @@ internal static class SettingsCheck
     /// <param name="clock">For the time limits.</param>
     public static async Task<(string Part, string? Fault)[]> RunAsync(MonitorSettings settings, bool sendTest, TimeProvider clock)
     {
-        var sources = settings.Sources.Select(source => TryAsync($"source {source.Name}", () => source.ProbeAsync(clock)));
-        var hooks = settings.Hooks.Where(_ => sendTest).Select(hook => TryAsync($"hook {hook.Name}", () => TestAsync(hook, clock)));
-        var results = await Task.WhenAll([TryAsync("store", () => ProbeStore(settings.Database)), .. sources, .. hooks]);
-        return sendTest && !settings.Hooks.Any() ? [.. results, ("hooks", "there is none to send a test to")] : results;
+        List<Task<(string Part, string? Fault)>> attempts = [TryAsync("store", () => ProbeStore(settings.Database))];
+        foreach (var source in settings.Sources)
+        {
+            attempts.Add(TryAsync($"source {source.Name}", () => source.ProbeAsync(clock)));
+        }
+
+        if (sendTest)
+        {
+            foreach (var hook in settings.Hooks)
+            {
+                attempts.Add(TryAsync($"hook {hook.Name}", () => TestAsync(hook, clock)));
+            }
+        }
+
+        var results = await Task.WhenAll(attempts);
+        if (sendTest && settings.Hooks.Count == 0)
+        {
+            return [.. results, ("hooks", "there is none to send a test to")];
+        }
+
+        return results;
     }
 
     private static async Task<(string Part, string? Fault)> TryAsync(string part, Func<Task> attempt)
@@ -32,10 +49,14 @@ internal static class SettingsCheck
         }
     }
 
-    /// <summary>It makes nothing, because the daemon may run as another user.</summary>
+    /// <summary>Creates no store, because the daemon may run as another user, who could then not write to it.</summary>
     private static Task ProbeStore(Database database)
     {
-        (database.Absence is not null ? null : database.IsServer ? database.Connect() : database.Open())?.Dispose();
+        if (database.Absence is null)
+        {
+            using var connection = database.IsServer ? database.Connect() : database.Open();
+        }
+
         return Task.CompletedTask;
     }
 
@@ -53,11 +74,14 @@ internal static class SettingsCheck
             Threshold = 0,
             Summary = "This is a test of the hook, and no alarm.",
         };
+        Alarm[] changes = [raised, raised with { State = AlarmState.Cleared }];
         using (hook)
         {
-            foreach (var change in (Alarm[])[raised, raised with { State = AlarmState.Cleared }])
+            foreach (var change in changes)
             {
-                if (await hook.TryAsync(new Message(change.ChangeId(), [change]), clock, default) is { } failure)
+                var message = new Message(change.ChangeId(), [change]);
+                var failure = await hook.TryAsync(message, clock, CancellationToken.None);
+                if (failure is not null)
                 {
                     throw new IOException(failure.Cause);
                 }

@@ -10,51 +10,68 @@ internal static class SettingsSchema
     public static JsonObject Create()
     {
         var layers = new SettingsLayers(null, []);
-        SettingsSection Blank(Action<SettingsSection> read)
-        {
-            var section = new SettingsSection(layers, "Blank", []);
-            read(section);
-            return section;
-        }
-
-        JsonObject Typed<T>(Dictionary<string, Func<SettingsSection, T>> types) => new()
-        {
-            ["oneOf"] = new JsonArray(
-            [
-                .. types.Select(type =>
-                {
-                    var schema = Object(Blank(section => type.Value(section)), ("Type", new JsonObject { ["const"] = type.Key }));
-                    schema["required"] = new JsonArray("Type");
-                    return schema;
-                }),
-            ]),
-        };
-
         var root = new SettingsSection(layers, "", []);
         _ = new MonitorSettings(layers, root);
+
         var monitor = root.Section("Monitor");
-        var inner = Object(
+        var monitorSchema = ObjectOf(
             monitor,
-            ("Limits", Object(monitor.Section("Limits"))),
-            ("Retention", Object(monitor.Section("Retention"))),
-            ("Web", Object(monitor.Section("Web"))),
-            ("Cluster", Object(Blank(section => _ = new ClusterSettings(section)))),
-            ("Sources", Named(Typed(SourceKinds.Types))),
-            ("Profiles", Named(Object(Blank(section => _ = (section.List("Streams"), ProfileSettings.ReadProfile(section)))))),
-            ("Networks", Named(Object(Blank(section => MonitorSettings.ReadNetwork(section))))),
-            ("Hooks", Named(Typed(HookKinds.Types))));
-        var whole = Object(root, ("Monitor", inner), ("Logging", []), ("Kestrel", []), ("$schema", []));
+            ("Limits", ObjectOf(monitor.Section("Limits"))),
+            ("Retention", ObjectOf(monitor.Section("Retention"))),
+            ("Web", ObjectOf(monitor.Section("Web"))),
+            ("Cluster", ObjectReadBy(layers, section => _ = new ClusterSettings(section))),
+            ("Sources", NamedEntries(OneOfKinds(layers, SourceKinds.Types))),
+            ("Profiles", NamedEntries(ObjectReadBy(layers, ReadProfile))),
+            ("Networks", NamedEntries(ObjectReadBy(layers, section => MonitorSettings.ReadNetwork(section)))),
+            ("Hooks", NamedEntries(OneOfKinds(layers, HookKinds.Types))));
+
+        var whole = ObjectOf(root, ("Monitor", monitorSchema), ("Logging", []), ("Kestrel", []), ("$schema", []));
         whole.Insert(0, "$schema", "https://json-schema.org/draft/2020-12/schema");
         whole.Insert(1, "title", "streammon settings");
         return whole;
     }
 
-    private static JsonObject Named(JsonObject entry) => new() { ["type"] = "object", ["additionalProperties"] = entry };
+    private static void ReadProfile(SettingsSection section)
+    {
+        section.List("Streams");
+        ProfileSettings.ReadProfile(section);
+    }
 
-    private static JsonObject Object(SettingsSection section, params (string Key, JsonObject Schema)[] more)
+    /// <summary>An entry whose <c>Type</c> decides which other keys it may have.</summary>
+    private static JsonObject OneOfKinds<T>(SettingsLayers layers, Dictionary<string, Func<SettingsSection, T>> kinds)
+    {
+        var choices = new JsonArray();
+        foreach (var (type, read) in kinds)
+        {
+            var schema = ObjectReadBy(layers, section => read(section), ("Type", new JsonObject { ["const"] = type }));
+            schema["required"] = new JsonArray("Type");
+            choices.Add(schema);
+        }
+
+        return new JsonObject { ["oneOf"] = choices };
+    }
+
+    /// <summary>An object whose keys are names that the user chooses.</summary>
+    private static JsonObject NamedEntries(JsonObject entry) => new() { ["type"] = "object", ["additionalProperties"] = entry };
+
+    /// <summary>An object with the keys that a reader asks of an empty section, and with some more.</summary>
+    private static JsonObject ObjectReadBy(
+        SettingsLayers layers, Action<SettingsSection> read, params (string Key, JsonObject Schema)[] more)
+    {
+        var section = new SettingsSection(layers, "Blank", []);
+        read(section);
+        return ObjectOf(section, more);
+    }
+
+    /// <summary>An object with the keys that have been asked of a section, and with some more.</summary>
+    private static JsonObject ObjectOf(SettingsSection section, params (string Key, JsonObject Schema)[] more)
     {
         var properties = (JsonObject)section.Schema.DeepClone();
-        Array.ForEach(more, each => properties[each.Key] = each.Schema);
+        foreach (var (key, schema) in more)
+        {
+            properties[key] = schema;
+        }
+
         return new JsonObject { ["type"] = "object", ["additionalProperties"] = false, ["properties"] = properties };
     }
 }

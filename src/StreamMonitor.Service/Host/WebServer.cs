@@ -31,6 +31,7 @@ internal static partial class WebServer
         bool once,
         CancellationToken stop)
     {
+        // A server that the settings do not ask for is left out of a run with --once, and its port being in use is only a warning.
         bool isOptional = settings.Web is { IsDefault: true, Ingest: null };
         if (settings.Web.Urls.Length == 0 || (once && isOptional))
         {
@@ -38,7 +39,12 @@ internal static partial class WebServer
         }
 
         var builder = CreateBuilder(settings.Web);
-        builder.Services.AddSingleton(loggers).AddSingleton(settings.Web).AddSingleton(settings.Limits).AddSingleton(monitor).AddSingleton(clock)
+        builder.Services
+            .AddSingleton(loggers)
+            .AddSingleton(settings.Web)
+            .AddSingleton(settings.Limits)
+            .AddSingleton(monitor)
+            .AddSingleton(clock)
             .AddSingleton(new DaemonMetrics(feed.Changes))
             .AddSingleton(_ => new StorePool(settings.Database))
             .AddSingleton(_ => new Guard(settings.Web));
@@ -48,7 +54,11 @@ internal static partial class WebServer
         {
             Map(server, stop);
             await server.StartAsync(stop);
-            server.Urls.ToList().ForEach(url => LogServing(logger, url));
+            foreach (string url in server.Urls)
+            {
+                LogServing(logger, url);
+            }
+
             return server;
         }
         catch (OperationCanceledException)
@@ -74,25 +84,35 @@ internal static partial class WebServer
         var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions());
         builder.WebHost.UseKestrel(kestrel =>
         {
-            (kestrel.Limits.MaxRequestBodySize, kestrel.Limits.MaxConcurrentConnections) = (WebSettings.LargestBody, MostConnections);
+            kestrel.Limits.MaxRequestBodySize = WebSettings.LargestBody;
+            kestrel.Limits.MaxConcurrentConnections = MostConnections;
             kestrel.AddServerHeader = false;
             kestrel.Configure(settings.Kestrel);
         });
-        builder.WebHost.UseUrls(settings.Kestrel.GetSection("Endpoints").GetChildren().Any() ? [] : settings.Urls);
-        builder.Services.AddRouting().AddSingleton<IHostLifetime, NoSignals>().AddOpenApi(ApiDescription.Configure)
+        bool hasEndpoints = settings.Kestrel.GetSection("Endpoints").GetChildren().Any();
+        builder.WebHost.UseUrls(hasEndpoints ? [] : settings.Urls);
+        builder.Services
+            .AddRouting()
+            .AddSingleton<IHostLifetime, NoSignals>()
+            .AddOpenApi(ApiDescription.Configure)
             .Configure<RouteHandlerOptions>(options => options.ThrowOnBadRequest = true)
             .ConfigureHttpJsonOptions(json =>
             {
                 json.SerializerOptions.Converters.Add(new JsonStringEnumConverter(JsonNamingPolicy.CamelCase));
                 json.SerializerOptions.NumberHandling = JsonNumberHandling.Strict;
-                json.SerializerOptions.RespectNullableAnnotations = json.SerializerOptions.RespectRequiredConstructorParameters = true;
+                json.SerializerOptions.RespectNullableAnnotations = true;
+                json.SerializerOptions.RespectRequiredConstructorParameters = true;
             });
         return builder;
     }
 
     private static void Map(WebApplication server, CancellationToken stop)
     {
-        server.Use(Problems.CatchAsync).UseRouting().Use(server.Services.GetRequiredService<Guard>().CheckAsync);
+        // The guard comes after routing, because a route's metadata says which token it needs.
+        server.Use(Problems.CatchAsync);
+        server.UseRouting();
+        server.Use(server.Services.GetRequiredService<Guard>().CheckAsync);
+
         var api = server.MapGroup("/api/v1")
             .ProducesProblem(StatusCodes.Status400BadRequest)
             .ProducesProblem(StatusCodes.Status401Unauthorized);

@@ -61,13 +61,19 @@ internal static class ProfileSettings
     private static LagWindow? ReadLagWindow(SettingsSection section)
     {
         string? name = section.Text(nameof(MonitorProfile.LagWindow));
-        if (name is not null && LagWindow.Find(name) is null)
+        if (name is null)
         {
-            section.Problem(
-                nameof(MonitorProfile.LagWindow), $"must be one of {string.Join(", ", LagWindow.All.Select(each => each.Name))}");
+            return null;
         }
 
-        return name is null ? null : LagWindow.Find(name);
+        var window = LagWindow.Find(name);
+        if (window is null)
+        {
+            string names = string.Join(", ", LagWindow.All.Select(each => each.Name));
+            section.Problem(nameof(MonitorProfile.LagWindow), $"must be one of {names}");
+        }
+
+        return window;
     }
 
     private static ModelSet? ReadModels(SettingsSection section)
@@ -78,7 +84,11 @@ internal static class ProfileSettings
         }
         catch (InvalidDataException error)
         {
-            Array.ForEach(error.Message.Split('\n'), problem => section.Problem(nameof(MonitorProfile.Models), problem));
+            foreach (string problem in error.Message.Split('\n'))
+            {
+                section.Problem(nameof(MonitorProfile.Models), problem);
+            }
+
             return null;
         }
     }

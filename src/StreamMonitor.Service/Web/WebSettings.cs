@@ -14,19 +14,20 @@ internal sealed class WebSettings
 
     public WebSettings(SettingsSection root, IConfiguration kestrel, IReadOnlyList<HttpSource> ingest)
     {
-        var (monitor, web) = (root.Section("Monitor"), root.Section("Monitor").Section("Web"));
+        var monitor = root.Section("Monitor");
+        var web = monitor.Section("Web");
         Kestrel = kestrel;
-        (ReadToken, OperateToken, Ingest) =
-            (web.Secret(nameof(ReadToken)), web.Secret(nameof(OperateToken)), ingest.Count > 0 ? ingest[0] : null);
+        ReadToken = web.Secret(nameof(ReadToken));
+        OperateToken = web.Secret(nameof(OperateToken));
+        Ingest = ingest.Count > 0 ? ingest[0] : null;
         RequestsPerSecond = web.Integer(nameof(RequestsPerSecond), 1, 100_000) ?? 200;
         LiveConnections = web.Integer(nameof(LiveConnections), 1, 900) ?? 100;
         AllowedHosts = Split(root.Text(nameof(AllowedHosts)));
 
-        // As in any ASP.NET Core program, Kestrel's own endpoints stand instead of Urls.
         string[] given = Split(root.Text(nameof(Urls)));
         string[] endpoints = [.. kestrel.GetSection("Endpoints").GetChildren().Select(endpoint => endpoint["Url"]).OfType<string>()];
-        IsDefault = given.Length + endpoints.Length == 0;
-        Urls = endpoints.Length > 0 ? endpoints : IsDefault ? [UsualUrl] : given is ["none"] ? [] : given;
+        IsDefault = given.Length == 0 && endpoints.Length == 0;
+        Urls = ChooseUrls(given, endpoints);
         var parsed = Urls.Select(Parse).ToList();
         if (parsed.Exists(url => url is not { Scheme: "http" or "https", PathAndQuery: "/" }))
         {
@@ -35,7 +36,8 @@ internal sealed class WebSettings
 
         bool isExposed = parsed.Exists(url => url is { IsLoopback: false });
         NeedsTokens = isExposed || ReadToken is not null || OperateToken is not null;
-        PublicUrl = web.Url(nameof(PublicUrl)) ?? parsed.Find(url => !IsDefault && url is { Port: > 0, Host: not ("0.0.0.0" or "[::]") });
+        var firstNamedUrl = IsDefault ? null : parsed.Find(CanBeLinkedTo);
+        PublicUrl = web.Url(nameof(PublicUrl)) ?? firstNamedUrl;
         CheckTokens(monitor, web, isExposed);
         foreach (var source in ingest.Skip(1))
         {
@@ -43,7 +45,7 @@ internal sealed class WebSettings
         }
     }
 
-    /// <summary>With none, no port is opened.</summary>
+    /// <summary>The addresses to listen on. If there are none, no port is opened.</summary>
     public string[] Urls { get; }
 
     /// <summary>Whether the settings name no address.</summary>
@@ -56,7 +58,7 @@ internal sealed class WebSettings
 
     public string? ReadToken { get; }
 
-    /// <summary>It also allows reading.</summary>
+    /// <summary>The token for changes, such as labels and silences. It also allows reading.</summary>
     public string? OperateToken { get; }
 
     public HttpSource? Ingest { get; }
@@ -66,7 +68,7 @@ internal sealed class WebSettings
 
     public string[] AllowedHosts { get; }
 
-    /// <summary>From each client address, apart from samples that are let in.</summary>
+    /// <summary>The limit for each client address. Accepted requests to <c>/api/v1/ingest</c> do not count towards it.</summary>
     public int RequestsPerSecond { get; }
 
     public int LiveConnections { get; }
@@ -74,25 +76,48 @@ internal sealed class WebSettings
     private static string[] Split(string? list) =>
         list?.Split(';', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries) ?? [];
 
-    private static Uri? Parse(string url) =>
-        Uri.TryCreate(url.Replace("//*", "//0.0.0.0").Replace("//+", "//0.0.0.0"), UriKind.Absolute, out var uri) ? uri : null;
+    /// <summary>As in any ASP.NET Core program, Kestrel's own endpoints take the place of <c>Urls</c>.</summary>
+    private static string[] ChooseUrls(string[] given, string[] endpoints)
+    {
+        if (endpoints.Length > 0)
+        {
+            return endpoints;
+        }
+
+        return given switch
+        {
+            [] => [UsualUrl],
+            ["none"] => [],
+            _ => given,
+        };
+    }
+
+    /// <summary>Kestrel takes the hosts * and + for every address of the machine, but <see cref="Uri"/> refuses them.</summary>
+    private static Uri? Parse(string url)
+    {
+        string withoutWildcards = url.Replace("//*", "//0.0.0.0").Replace("//+", "//0.0.0.0");
+        return Uri.TryCreate(withoutWildcards, UriKind.Absolute, out var uri) ? uri : null;
+    }
+
+    /// <summary>False for a port that the system chooses, and for a host that stands for every address of the machine.</summary>
+    private static bool CanBeLinkedTo(Uri? url) => url is { Port: > 0, Host: not ("0.0.0.0" or "[::]") };
 
     private void CheckTokens(SettingsSection monitor, SettingsSection web, bool isExposed)
     {
         string[] tokens = [.. new[] { ReadToken, OperateToken, Ingest?.Token }.OfType<string>()];
         if (NeedsTokens && Ingest is { Token: null })
         {
-            monitor.Problem(
-                $"Sources:{Ingest.Name}:Token", isExposed
-                    ? "is needed, because other machines can reach Urls"
-                    : "is needed, as Monitor:Web has one");
+            string problem = isExposed ? "is needed, because other machines can reach Urls" : "is needed, as Monitor:Web has one";
+            monitor.Problem($"Sources:{Ingest.Name}:Token", problem);
         }
         else if (isExposed && tokens.Length == 0)
         {
             web.Problem(nameof(OperateToken), "this or ReadToken is needed, because other machines can reach Urls");
         }
 
-        if (tokens.Distinct().Count() < tokens.Length || string.Concat(tokens).Any(c => c is <= ' ' or > '~'))
+        bool areDistinct = tokens.Distinct().Count() == tokens.Length;
+        bool areVisibleAscii = string.Concat(tokens).All(character => character is > ' ' and <= '~');
+        if (!areDistinct || !areVisibleAscii)
         {
             web.Problem(nameof(OperateToken), "the tokens for reading, operating and ingesting must differ, and be ASCII without spaces");
         }
