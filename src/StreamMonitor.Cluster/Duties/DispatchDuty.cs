@@ -74,7 +74,7 @@ internal sealed class DispatchDuty(Node node, IMonitor cluster) : Duty(DutyName,
             }
             catch (DbException)
             {
-                // The ledger's next commit fails in the same way, and reports the fault.
+                // The next poll tries again. If the connection is lost, the ledger's next commit fails too, and reports that.
             }
 
             var wait = taken > 0 ? TimeSpan.Zero : Poll;

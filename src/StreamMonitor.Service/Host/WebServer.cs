@@ -49,34 +49,45 @@ internal static partial class WebServer
             .AddSingleton(_ => new StorePool(settings.Database))
             .AddSingleton(_ => new Guard(settings.Web));
         var server = builder.Build();
-        var logger = loggers.CreateLogger("StreamMonitor");
+        bool isListening = false;
         try
         {
             Map(server, stop);
-            await server.StartAsync(stop);
-            foreach (string url in server.Urls)
+            isListening = await TryListenAsync(server, isOptional, loggers.CreateLogger("StreamMonitor"), stop);
+            return isListening ? server : null;
+        }
+        finally
+        {
+            if (!isListening)
             {
-                LogServing(logger, url);
+                await server.DisposeAsync();
             }
+        }
+    }
 
-            return server;
-        }
-        catch (OperationCanceledException)
+    private static async Task<bool> TryListenAsync(WebApplication server, bool isOptional, ILogger logger, CancellationToken stop)
+    {
+        try
         {
-            await server.DisposeAsync();
-            throw;
+            await server.StartAsync(stop);
         }
-        catch (Exception error)
+        catch (Exception error) when (error is not OperationCanceledException)
         {
-            await server.DisposeAsync();
             if (!isOptional)
             {
                 throw new IOException($"Urls: {error.Message}", error);
             }
 
             LogNoDashboard(logger, error.Message.TrimEnd('.'));
-            return null;
+            return false;
         }
+
+        foreach (string url in server.Urls)
+        {
+            LogServing(logger, url);
+        }
+
+        return true;
     }
 
     private static WebApplicationBuilder CreateBuilder(WebSettings settings)

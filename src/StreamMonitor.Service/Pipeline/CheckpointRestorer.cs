@@ -35,15 +35,8 @@ internal sealed partial class CheckpointRestorer(WorkerPool workers, ProfileSele
     /// <summary>
     /// The ids of the alarms that were open at a snapshot, without those of a detector that has started afresh or been turned off since.
     /// </summary>
-    private static string[] StillFollowed(StoredStream stored, StreamProcessor? processor)
-    {
-        if (processor is null || stored.Alarms.Length == 0)
-        {
-            return [];
-        }
-
-        return [.. stored.Alarms.Split(' ').Intersect(processor.FollowedAlarms())];
-    }
+    private static string[] StillFollowed(StoredStream stored, StreamProcessor processor) =>
+        stored.Alarms.Length == 0 ? [] : [.. stored.Alarms.Split(' ').Intersect(processor.FollowedAlarms())];
 
     /// <summary>Removes from <paramref name="openByStream"/> the alarms of each stream that it restores.</summary>
     private void RestoreSource(LedgerEntry entry, SourceLink link, Dictionary<string, Alarm[]> openByStream)
@@ -84,35 +77,47 @@ internal sealed partial class CheckpointRestorer(WorkerPool workers, ProfileSele
 
     private void RestoreStream(MonitoredStream stream, StoredStream stored, long sent, Alarm[] open)
     {
-        stream.Processor = RestoreProcessor(stored);
+        var (processor, followed) = RestoreProcessor(stored);
+        stream.Processor = processor;
         stream.BlockSeconds = (double)stored.Block / DataTime.Second;
 
         // A stream that starts afresh has no snapshot, and so skips none of the samples that are sent again.
         long inSnapshot = stream.Processor is null ? sent : stored.Heard;
         stream.Progress.Restore(sent, inSnapshot, stored.Horizon);
-        stream.Records.Recall(open, StillFollowed(stored, stream.Processor));
+        stream.Records.Recall(open, followed);
         stream.Worker.Adopt(stream);
     }
 
-    /// <summary>Null if the snapshot cannot be used.</summary>
-    private StreamProcessor? RestoreProcessor(StoredStream stored)
+    /// <summary>The processor and the ids of the open alarms that it follows. The processor is null if the snapshot is unusable.</summary>
+    private (StreamProcessor? Processor, string[] Followed) RestoreProcessor(StoredStream stored)
     {
+        string stream = DisplayText.Escape(stored.Id);
         try
         {
             var processor = StreamProcessor.Restore(stored.Id, profiles.For(stored.Id), stored.Snapshot);
+            string[] followed = StillFollowed(stored, processor);
             if (processor.Restarts.Count > 0)
             {
-                LogRestarts(DisplayText.Escape(stored.Id), string.Join("; ", processor.Restarts));
+                LogRestarts(stream, string.Join("; ", processor.Restarts));
             }
 
-            return processor;
+            return (processor, followed);
         }
         catch (InvalidDataException error)
         {
             LogAfresh(DisplayText.Escape(error.Message));
-            return null;
         }
+        catch (Exception error)
+        {
+            // The snapshot stays in the store, so a detector that throws on it would otherwise stop every start of the daemon.
+            LogFailed(error, stream);
+        }
+
+        return (null, []);
     }
+
+    [LoggerMessage(LogLevel.Error, "Stream {Stream} could not go on from its snapshot, and starts afresh")]
+    private partial void LogFailed(Exception error, string stream);
 
     [LoggerMessage(LogLevel.Warning, "{Cause} The stream starts afresh")]
     private partial void LogAfresh(string cause);

@@ -25,8 +25,8 @@ internal sealed class StreamRecords(MonitoredStream stream, Ledger ledger, IAlar
     private readonly Dictionary<string, Alarm> _open = [];
     private readonly List<Alarm> _awaitingEvidence = [];
 
-    // The alarms that are open in the store but unknown to the processor, because they were raised after its snapshot.
-    // Data that is sent again raises them again. Otherwise they lapse, since the processor would never clear them.
+    // The alarms that are open in the store but unknown to the processor, because they were raised after its snapshot or their
+    // detector has started afresh. Unless data that is sent again raises them again, they lapse: the processor would never clear them.
     private readonly List<Alarm> _inherited = [];
 
     /// <summary>Whether the stream has changed since its last snapshot.</summary>

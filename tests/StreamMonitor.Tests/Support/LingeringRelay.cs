@@ -36,7 +36,8 @@ internal sealed class LingeringRelay : IDisposable
         using var server = new TcpClient();
         await server.ConnectAsync(IPAddress.Loopback, serverPort, stop);
         await Task.WhenAll(
-            server.GetStream().CopyToAsync(client.GetStream(), stop), CopyAllButTerminateAsync(client.GetStream(), server.GetStream(), stop));
+            server.GetStream().CopyToAsync(client.GetStream(), stop),
+            CopyAllButTerminateAsync(client.GetStream(), server.GetStream(), stop));
     }
 
     private static async Task CopyAllButTerminateAsync(Stream from, Stream to, CancellationToken stop)

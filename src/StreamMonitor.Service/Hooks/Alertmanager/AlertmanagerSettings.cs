@@ -4,7 +4,7 @@ using StreamMonitor.Service.Settings;
 namespace StreamMonitor.Service.Hooks.Alertmanager;
 
 /// <summary>The settings of a hook of the type <c>alertmanager</c>.</summary>
-internal sealed record AlertmanagerSettings
+internal sealed record AlertmanagerSettings : KindSettings
 {
     // Longer than Alertmanager's default group_wait and group_interval together.
     private static readonly TimeSpan DefaultHold = TimeSpan.FromMinutes(6);

@@ -5,7 +5,7 @@ using StreamMonitor.Service.Settings;
 namespace StreamMonitor.Service.Hooks.Email;
 
 /// <summary>The settings of a hook of the type <c>email</c>.</summary>
-internal sealed record EmailSettings
+internal sealed record EmailSettings : KindSettings
 {
     /// <summary>The port on which SMTP speaks TLS from the start. On any other, TLS begins with STARTTLS.</summary>
     public const int ImplicitTlsPort = 465;

@@ -3,7 +3,7 @@ using StreamMonitor.Service.Settings;
 namespace StreamMonitor.Service.Hooks.Exec;
 
 /// <summary>The settings of a hook of the type <c>exec</c>.</summary>
-internal sealed record ExecSettings
+internal sealed record ExecSettings : KindSettings
 {
     public required HookSettings Common { get; init; }
 

@@ -3,7 +3,7 @@ using StreamMonitor.Service.Settings;
 namespace StreamMonitor.Service.Hooks.Files;
 
 /// <summary>The settings of a hook of the type <c>file</c>.</summary>
-internal sealed record FileHookSettings
+internal sealed record FileHookSettings : KindSettings
 {
     /// <summary>The file to append to. It and its folder are made if they are missing.</summary>
     public required string Path { get; init; }

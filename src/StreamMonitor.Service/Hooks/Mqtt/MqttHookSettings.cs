@@ -4,7 +4,7 @@ using StreamMonitor.Service.Settings;
 namespace StreamMonitor.Service.Hooks.Mqtt;
 
 /// <summary>The settings of a hook of the type <c>mqtt</c>.</summary>
-internal sealed record MqttHookSettings
+internal sealed record MqttHookSettings : KindSettings
 {
     public required HookSettings Common { get; init; }
 

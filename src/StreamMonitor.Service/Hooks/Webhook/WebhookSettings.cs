@@ -4,7 +4,7 @@ using StreamMonitor.Service.Settings;
 namespace StreamMonitor.Service.Hooks.Webhook;
 
 /// <summary>The settings of a hook of the type <c>webhook</c>.</summary>
-internal sealed record WebhookSettings
+internal sealed record WebhookSettings : KindSettings
 {
     // The form of a secret in Standard Webhooks.
     private const string SecretPrefix = "whsec_";

@@ -4,7 +4,7 @@ using StreamMonitor.Service.Settings;
 namespace StreamMonitor.Service.Sources.Fdsn;
 
 /// <summary>The settings of a source of the type <c>fdsn</c>.</summary>
-internal sealed record FdsnSettings
+internal sealed record FdsnSettings : KindSettings
 {
     /// <summary>The address of the dataselect service.</summary>
     public required Uri Url { get; init; }

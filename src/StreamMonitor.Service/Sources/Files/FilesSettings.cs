@@ -6,7 +6,7 @@ using StreamMonitor.Waveforms.Files;
 namespace StreamMonitor.Service.Sources.Files;
 
 /// <summary>The settings of a source of the type <c>files</c>.</summary>
-internal sealed record FilesSettings
+internal sealed record FilesSettings : KindSettings
 {
     private const string StandardInput = "-";
 

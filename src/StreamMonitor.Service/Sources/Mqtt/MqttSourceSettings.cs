@@ -5,7 +5,7 @@ using StreamMonitor.Waveforms.Packets;
 namespace StreamMonitor.Service.Sources.Mqtt;
 
 /// <summary>The settings of a source of the type <c>mqtt</c>.</summary>
-internal sealed record MqttSourceSettings
+internal sealed record MqttSourceSettings : KindSettings
 {
     public required SourceSettings Common { get; init; }
 

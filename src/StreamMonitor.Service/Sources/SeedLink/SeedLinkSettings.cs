@@ -4,7 +4,7 @@ using StreamMonitor.Service.Settings;
 namespace StreamMonitor.Service.Sources.SeedLink;
 
 /// <summary>The settings of a source of the type <c>seedlink</c>.</summary>
-internal sealed record SeedLinkSettings
+internal sealed record SeedLinkSettings : KindSettings
 {
     public required SourceSettings Common { get; init; }
 

@@ -4,7 +4,7 @@ using StreamMonitor.Service.Settings;
 namespace StreamMonitor.Service.Sources.Shake;
 
 /// <summary>The settings of a source of the type <c>shake</c>.</summary>
-internal sealed record ShakeSettings
+internal sealed record ShakeSettings : KindSettings
 {
     // The port that a Raspberry Shake proposes for a datacast target.
     private const int DefaultPort = 8888;
