@@ -7,10 +7,12 @@ namespace StreamMonitor.TimeSeries;
 /// <summary>
 /// Sums whose rounding depends on the values alone. TensorPrimitives splits a sum by memory alignment,
 /// so the same stream could round differently from one run to the next.
+/// The loops are optimised at their first call, because a short run would otherwise spend much of its time in unoptimised vectors.
 /// </summary>
 internal static class VectorSums
 {
     /// <summary>Σ x[i].</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double Sum(ReadOnlySpan<double> x)
     {
         var vectors = MemoryMarshal.Cast<double, Vector<double>>(x);
@@ -36,6 +38,7 @@ internal static class VectorSums
     }
 
     /// <summary>Σ x[i]·y[i], over the length of <paramref name="x"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double Dot(ReadOnlySpan<double> x, ReadOnlySpan<double> y)
     {
         y = y[..x.Length];
@@ -64,6 +67,7 @@ internal static class VectorSums
     }
 
     /// <summary>Σ d and Σ d² for d = x[i]·y[i], over the length of <paramref name="x"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static (double Sum, double Squares) Products(ReadOnlySpan<double> x, ReadOnlySpan<double> y)
     {
         y = y[..x.Length];
@@ -87,6 +91,7 @@ internal static class VectorSums
     }
 
     /// <summary>Σ x[i]·y[i] and Σ (x[i]² + y[i]²), over the length of <paramref name="x"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static (double Cross, double Energy) CrossAndEnergy(ReadOnlySpan<double> x, ReadOnlySpan<double> y)
     {
         y = y[..x.Length];

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace StreamMonitor.TimeSeries.Fitting;
 
 /// <summary>
@@ -10,6 +12,7 @@ internal static class NormalEquations
     /// Overwrites the sums with their factor, writes the coefficients, and returns the root of the residual sum of squares.
     /// Returns 0, and writes no coefficient, if a variable is a combination of those before it.
     /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double Solve(Span<double> sums, int size, Span<double> coefficients)
     {
         // Each entry of a row waits for the one before, and would wait far longer for a division.

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace StreamMonitor.TimeSeries.Linearity;
@@ -45,6 +46,7 @@ internal sealed class BurgLattice(int capacity)
     }
 
     /// <summary>Goes up one order, and returns its reflection coefficient.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double Raise()
     {
         Order++;

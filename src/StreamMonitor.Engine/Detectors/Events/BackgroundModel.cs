@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using StreamMonitor.TimeSeries;
 using StreamMonitor.TimeSeries.Fitting;
 
@@ -92,6 +93,7 @@ internal sealed class BackgroundModel
     }
 
     /// <summary>The innovations that <see cref="Step"/> would give. No sample is taken until <see cref="Accept"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Predict(ReadOnlySpan<double> y, Span<double> z)
     {
         var block = _block.AsSpan(_count - Order, Order + y.Length);
