@@ -19,10 +19,6 @@ public sealed class FixtureTests : IDisposable
     // Both streams are in alarm at this sample, where the fixtures end.
     private const int Cut = 1700;
 
-    // The parts of a stream that the oldest fixtures hold. A detector that is newer has no state in them, and may start afresh.
-    private static readonly string[] StoredSections =
-        ["continuity", "quality", "screen", "conditioning", "regimes", "events", "verdicts", "nonlinearity"];
-
     private static readonly string Root = Paths.InRepository("tests/StreamMonitor.Tests/Promises/Fixtures");
 
     private readonly Site _site = new();
@@ -67,10 +63,7 @@ public sealed class FixtureTests : IDisposable
         Assert.Equal("raised", JsonNode.Parse((await receiver.NextAsync()).Body)!.Text("state"));
         await Site.SendAsync(daemon, QuakeSamples.Packets()[(Cut / 100)..], Quake);
         var verdict = (await daemon.StopAsync()).Last(change => change.Kind == AlarmKind.Event);
-        Assert.Equal((recorded.Raised("event")[0].Text("id"), "low"), (verdict.Id, verdict.Leading));
-        Assert.Equal(0, daemon.Count("The stream starts afresh"));
-        Assert.Equal(0, daemon.Count("could not go on from its snapshot"));
-        Assert.All(StoredSections, section => Assert.Equal(0, daemon.Count($"'{section}' starts afresh")));
+        Assert.Equal((recorded.Raised("event")[0].Text("id"), "low", 0), (verdict.Id, verdict.Leading, daemon.Count("afresh")));
     }
 
     [Theory]
@@ -80,7 +73,7 @@ public sealed class FixtureTests : IDisposable
         var profile = new MonitorProfile { Models = ModelSet.Load(Path.Combine(Root, release, "states.json")) };
         var processor = StreamProcessor.Restore(Pump, profile, File.ReadAllBytes(Path.Combine(Root, release, "stream.snapshot")));
         Assert.Equal(("high", Cut), (processor.Reigning, processor.Continuity.Samples));
-        Assert.DoesNotContain(processor.Restarts, restart => StoredSections.Contains(restart.Section));
+        Assert.Empty(processor.Restarts);
         var later = LabelledFolder.Draw(LabelledFolder.Low, 4000, 3).Packets().Select(packet => packet.Shifted(Cut / 100));
         var cleared = Assert.Single(processor.Run(later), change => change.Kind == AlarmKind.Regime);
         Assert.Equal((AlarmState.Cleared, "high", "normal"), (cleared.State, cleared.Model, cleared.Successor));
