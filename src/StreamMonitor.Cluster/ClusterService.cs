@@ -3,6 +3,7 @@ using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using StreamMonitor.Cluster.Duties;
 using StreamMonitor.Cluster.Grains;
+using StreamMonitor.Service;
 using StreamMonitor.Service.Alarms;
 using StreamMonitor.Service.Host;
 
@@ -33,7 +34,7 @@ internal sealed partial class ClusterService(MonitorSettings settings, AlarmFeed
         while (!stoppingToken.IsCancellationRequested)
         {
             await TakePartAsync(node, stoppingToken);
-            await Task.Delay(Round, clock, stoppingToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await clock.PauseAsync(Round, stoppingToken);
         }
 
         await supervising;

@@ -1,4 +1,5 @@
 using System.Data.Common;
+using StreamMonitor.Service;
 using StreamMonitor.Service.Alarms;
 using StreamMonitor.Service.Status;
 using StreamMonitor.Service.Storage;
@@ -78,7 +79,7 @@ internal sealed class DispatchDuty(Node node, IMonitor cluster) : Duty(DutyName,
             }
 
             var wait = taken > 0 ? TimeSpan.Zero : Poll;
-            await Task.Delay(wait, Node.Clock, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await Node.Clock.PauseAsync(wait, stop);
         }
     }
 }

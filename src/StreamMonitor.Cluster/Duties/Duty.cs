@@ -1,5 +1,6 @@
 using System.Data.Common;
 using Microsoft.Extensions.Logging;
+using StreamMonitor.Service;
 using StreamMonitor.Service.Status;
 using StreamMonitor.Service.Storage;
 
@@ -48,7 +49,7 @@ internal abstract partial class Duty(string name, Node node) : IDisposable
 
     public void Dispose() => _stop.Dispose();
 
-    protected virtual Task AnswerAsync(Ledger ledger) => ledger.WriteAsync([]);
+    protected virtual Task AnswerAsync(Ledger ledger) => ledger.FlushAsync();
 
     /// <summary>Reads what it needs of the store, while the ledger is not yet running, and returns the work itself.</summary>
     protected abstract Func<CancellationToken, Task> Prepare(Ledger ledger);
@@ -72,7 +73,7 @@ internal abstract partial class Duty(string name, Node node) : IDisposable
                 }
             }
 
-            await Task.Delay(RetryInterval, node.Clock, _stop.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await node.Clock.PauseAsync(RetryInterval, _stop.Token);
         }
     }
 

@@ -44,7 +44,7 @@ internal sealed partial class Inbox(Ledger ledger, ILogger logger) : IAlarmSink
         var waiting = rows.SelectMany(text => Content.Parse(text).Alarms()).ToList();
         var stored = entry.Store.OpenAlarms();
 
-        var latestChanges = stored.Concat(waiting).GroupBy(change => change.Id).Select(changes => changes.Last());
+        var latestChanges = Alarm.LatestOfEach(stored.Concat(waiting));
         return [.. latestChanges.Where(change => change.State != AlarmState.Cleared)];
     }
 

@@ -86,6 +86,10 @@ internal sealed record Alarm
     /// <summary>For a network alarm, its stations, the earliest first.</summary>
     public IReadOnlyList<Pick> Picks { get; init; } = Array.Empty<Pick>();
 
+    /// <summary>Given changes in their order, returns the last one of each alarm, in the order of the alarms' first changes.</summary>
+    public static IEnumerable<Alarm> LatestOfEach(IEnumerable<Alarm> changes) =>
+        changes.GroupBy(change => change.Id).Select(ofAlarm => ofAlarm.Last());
+
     /// <summary>Tells this change from every other. Two updates of one sample differ in what they say.</summary>
     public string ChangeId() => State == AlarmState.Updated
         ? $"{Id}_updated_{Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes($"{Time} {Summary}")), 0, 6)}"

@@ -92,7 +92,7 @@ internal sealed record Message(string Id, IReadOnlyList<Alarm> Changes)
     /// <summary>The latest change of each alarm. Network alarms come first, because they say the most.</summary>
     private List<Alarm> LatestChanges()
     {
-        var latest = Changes.GroupBy(change => change.Id).Select(changes => changes.Last());
+        var latest = Alarm.LatestOfEach(Changes);
         return [.. latest.OrderByDescending(change => change.Kind == AlarmKind.Network)];
     }
 

@@ -67,7 +67,7 @@ internal sealed class AlertmanagerHook(AlertmanagerSettings settings) : Hook(set
             return await PostAsync(_alerts.Values, now, clock, cancel);
         }
 
-        var latestChanges = message.Changes.GroupBy(change => change.Id).Select(changes => changes.Last());
+        var latestChanges = Alarm.LatestOfEach(message.Changes);
         var alerts = latestChanges.Select(change => AlertAfter(change, now)).ToList();
 
         // Even if this post fails for good, an alarm that is over must not go on being posted as firing.
