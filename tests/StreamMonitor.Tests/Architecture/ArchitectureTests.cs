@@ -31,7 +31,7 @@ public sealed class ArchitectureTests
             ["Quality"],
             ["Detectors"],
             ["Conditioning", "Snapshots"],
-            ["Profiles"],
+            ["Profiles", "States"],
             ["Models"],
             ["Classes"],
             ["Continuity", "Alarms"],

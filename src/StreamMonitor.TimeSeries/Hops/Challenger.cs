@@ -1,0 +1,155 @@
+namespace StreamMonitor.TimeSeries.Hops;
+
+/// <summary>
+/// A model of whatever a stream does now, for fixed models to be measured against. Each hop is scored by an autoregression, and by
+/// products of its residuals, that were fitted to the window of hops before it. A score is the logarithm of the residuals' standard
+/// deviation, so scores differ by nats a sample, and lower is better.
+/// </summary>
+/// <param name="order">The order of the autoregression.</param>
+internal sealed class Challenger(int order)
+{
+    public const int WindowHops = 8;
+
+    // The margin on steady noise. It is about 4% of the innovations' variance.
+    private const double LeastMargin = 0.02;
+    private const double RestlessnessFactor = 3;
+    private const int RestlessnessHops = 128;
+
+    private readonly HopBuffer _buffer = new(order);
+
+    // Both hold the oldest hop first.
+    private readonly List<SampleHop> _window = new(WindowHops);
+    private readonly ProductSums[] _products = new ProductSums[WindowHops * ResidualProducts.Count];
+
+    private readonly RecentValues _restlessness = new(RestlessnessHops);
+    private readonly LagCovariance _pooled = new(order);
+    private double _margin = LeastMargin;
+    private int _hopsSinceMargin;
+
+    public int Order => order;
+
+    /// <summary>How many more samples complete the present hop.</summary>
+    public int Room => _buffer.Room;
+
+    /// <summary>The latest hops, the oldest first.</summary>
+    public IReadOnlyList<SampleHop> Window => _window;
+
+    public SampleHop Latest => _window[^1];
+
+    /// <summary>Whether <see cref="Score"/> rests on a full window. It is valid just after <see cref="Add"/> has returned true.</summary>
+    public bool IsReady { get; private set; }
+
+    /// <summary>The score of the latest hop. It is valid just after <see cref="Add"/> has returned true.</summary>
+    public double Score { get; private set; }
+
+    /// <summary>
+    /// The least loss against the challenger that counts as a change. It grows with the stream's restlessness: the median amount by
+    /// which a hop's own fit beats the challenger's autoregression, beyond what chance gives.
+    /// </summary>
+    public double Margin => _margin;
+
+    /// <summary>
+    /// Takes at most <see cref="Room"/> finite samples, and says whether they complete a hop that joins the window. A hop that is
+    /// constant, or mostly lost to gaps, does not.
+    /// </summary>
+    public bool Add(ReadOnlySpan<double> samples)
+    {
+        _buffer.Add(samples);
+        if (_buffer.Room > 0)
+        {
+            return false;
+        }
+
+        bool isUsable = TakeHop();
+        _buffer.Advance();
+        return isUsable;
+    }
+
+    /// <summary>The next sample follows a gap, so it and the next few are not scored.</summary>
+    public void Break() => _buffer.Break();
+
+    /// <summary>Writes the filter of the window's autoregression. Each hop has the same weight, however loud it is.</summary>
+    public void FitWindow(Span<double> filter)
+    {
+        _pooled.Clear();
+        foreach (var hop in _window)
+        {
+            _pooled.Add(hop.Covariance, 1 / hop.OwnVariance);
+        }
+
+        _pooled.Solve(filter);
+    }
+
+    public void Transfer(StateArchive archive)
+    {
+        _buffer.Transfer(archive);
+        int hops = _window.Count;
+        archive.Count(ref hops, WindowHops);
+        while (_window.Count < hops)
+        {
+            _window.Add(new SampleHop(order));
+        }
+
+        _window.ForEach(hop => hop.Transfer(archive));
+        archive.Values<ProductSums>(_products);
+        archive.Require(Array.TrueForAll(_products, sums => sums.IsPossible), "a sum of products");
+        _restlessness.Transfer(archive);
+        archive.Finite(ref _margin);
+        archive.Require(_margin >= LeastMargin, "the margin");
+        archive.Count(ref _hopsSinceMargin, WindowHops - 1);
+    }
+
+    private bool TakeHop()
+    {
+        // The new hop takes the place of the oldest, so the window has to be fitted first.
+        Span<double> filter = stackalloc double[order + 1];
+        FitWindow(filter);
+        int fittedHops = _window.Count;
+        var hop = fittedHops == WindowHops ? _window[0] : new SampleHop(order);
+        if (!hop.TryLoad(_buffer))
+        {
+            return false;
+        }
+
+        _window.Remove(hop);
+        _window.Add(hop);
+        IsReady = fittedHops == WindowHops;
+        if (fittedHops == 0)
+        {
+            Score = hop.OwnScore;
+            return true;
+        }
+
+        double variance = hop.Covariance.ResidualVariance(filter);
+        Score = hop.Score(variance * ShareLeftByProducts(hop, filter));
+
+        // By chance alone, p coefficients gain p/2n on the n samples that they were fitted to, and lose as much on others.
+        double chance = order / (2.0 * hop.Scored.Count) * (1 + (1.0 / fittedHops));
+        FollowRestlessness(hop.Score(variance) - hop.OwnScore - chance);
+        return true;
+    }
+
+    private double ShareLeftByProducts(SampleHop hop, ReadOnlySpan<double> filter)
+    {
+        Span<ProductSums> earlier = stackalloc ProductSums[ResidualProducts.Count];
+        for (int i = 0; i < _products.Length; i++)
+        {
+            earlier[i % ResidualProducts.Count] += _products[i];
+        }
+
+        _products.AsSpan(ResidualProducts.Count).CopyTo(_products);
+        return ResidualProducts.Measure(hop, filter, earlier, _products.AsSpan(^ResidualProducts.Count));
+    }
+
+    private void FollowRestlessness(double restlessness)
+    {
+        _restlessness.Add(restlessness);
+
+        // The median of so many hops moves slowly, so it is taken once in each window.
+        _hopsSinceMargin = (_hopsSinceMargin + 1) % WindowHops;
+        if (_hopsSinceMargin == 0)
+        {
+            _margin = LeastMargin + (RestlessnessFactor * Math.Max(0, _restlessness.Median(RestlessnessHops)));
+        }
+    }
+}
