@@ -83,6 +83,10 @@ internal sealed class DetectorSet
         Close(retiring, time, reason);
     }
 
+    /// <summary>The stream's detector of a type, or null if it has none.</summary>
+    public T? Find<T>()
+        where T : class, IDetector => _detectors.OfType<T>().FirstOrDefault();
+
     public IEnumerable<DetectorView> Views() => _detectors.Select(detector => detector.View());
 
     public IEnumerable<SnapshotPart> SnapshotParts()

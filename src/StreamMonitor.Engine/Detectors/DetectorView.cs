@@ -1,4 +1,5 @@
 using StreamMonitor.Engine.Alarms;
+using StreamMonitor.Engine.States;
 using StreamMonitor.TimeSeries.Spectra;
 
 namespace StreamMonitor.Engine.Detectors;
@@ -18,6 +19,9 @@ internal sealed record DetectorView(AlarmKind Kind)
     /// <summary>Whether the stream is to be shown as warming up, because this detector cannot raise an alarm yet.</summary>
     public bool IsWarmingUp { get; init; }
 
+    /// <summary>The least data time that the detector still needs before it can raise an alarm, or null if it is ready.</summary>
+    public double? WarmUpSeconds { get; init; }
+
     /// <summary>The name of the model that is in force.</summary>
     public string? Reigning { get; init; }
 
@@ -26,6 +30,9 @@ internal sealed record DetectorView(AlarmKind Kind)
 
     /// <summary>Gives the models whose filters have diverged and been restarted, and how often.</summary>
     public Func<IReadOnlyDictionary<string, long>>? ModelRestarts { get; init; }
+
+    /// <summary>Gives the states that the stream has learnt, the normal one first.</summary>
+    public Func<IReadOnlyList<LearntState>>? LearntStates { get; init; }
 
     /// <summary>Gives the spectrum and bispectrum of the latest conditioned samples, or null while there are too few.</summary>
     public Func<Polyspectra?>? Spectra { get; init; }

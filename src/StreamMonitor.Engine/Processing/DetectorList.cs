@@ -2,6 +2,7 @@ using StreamMonitor.Engine.Detectors;
 using StreamMonitor.Engine.Detectors.Events;
 using StreamMonitor.Engine.Detectors.Nonlinearity;
 using StreamMonitor.Engine.Detectors.Regimes;
+using StreamMonitor.Engine.Detectors.States;
 
 namespace StreamMonitor.Engine.Processing;
 
@@ -15,6 +16,7 @@ internal static class DetectorList
     public static IReadOnlyList<DetectorFactory> All { get; } =
     [
         RegimeDetector.Create,
+        StateDetector.Create,
         EventDetector.Create,
         EventVerdicts.Create,
         NonlinearityDetector.Create,

@@ -1,10 +1,12 @@
 using StreamMonitor.Engine.Alarms;
 using StreamMonitor.Engine.Continuity;
 using StreamMonitor.Engine.Detectors;
+using StreamMonitor.Engine.Detectors.States;
 using StreamMonitor.Engine.Models;
 using StreamMonitor.Engine.Profiles;
 using StreamMonitor.Engine.Quality;
 using StreamMonitor.Engine.Snapshots;
+using StreamMonitor.Engine.States;
 using StreamMonitor.TimeSeries;
 using StreamMonitor.Waveforms;
 
@@ -151,6 +153,17 @@ internal sealed class StreamProcessor : IOrderedSamples
         }
 
         return (next, changes);
+    }
+
+    /// <summary>Makes an operator's change to a learnt state, and returns the alarm changes that it causes.</summary>
+    /// <exception cref="StateEditException">The change cannot be made, and nothing has changed.</exception>
+    public IReadOnlyList<Alarm> Edit(StateEdit edit)
+    {
+        var detector = _detectors?.Find<StateDetector>()
+            ?? throw new StateEditException("The stream has no learnt states.", isMissing: true);
+        _changes.BeginStep();
+        detector.Edit(edit, LastTime, _changes);
+        return _changes.TakeAll();
     }
 
     /// <summary>What each detector shows of itself. <see cref="StreamViews"/> combines them.</summary>

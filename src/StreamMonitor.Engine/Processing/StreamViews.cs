@@ -1,5 +1,6 @@
 using StreamMonitor.Engine.Alarms;
 using StreamMonitor.Engine.Detectors;
+using StreamMonitor.Engine.States;
 using StreamMonitor.TimeSeries.Spectra;
 
 namespace StreamMonitor.Engine.Processing;
@@ -12,12 +13,21 @@ internal static class StreamViews
         /// <summary>Whether the stream has had no samples, or a detector is still learning. Any thread may ask.</summary>
         public bool IsWarmingUp => !processor.HasStarted || processor.Views().Any(view => view.IsWarmingUp);
 
-        /// <summary>The model that is in force, or null without a set of steady states. Any thread may ask.</summary>
+        /// <summary>The least data time that is needed before the normal state stands, or null if none is. Any thread may ask.</summary>
+        public double? StatesWarmUpSeconds => processor.WarmUpSeconds(AlarmKind.Regime);
+
+        /// <summary>The name of the supplied model or the learnt state that is in force, if there is one. Any thread may ask.</summary>
         public string? Reigning => processor.First(view => view.Reigning);
 
         /// <summary>The models whose filters have diverged and been restarted, and how often.</summary>
         public IReadOnlyDictionary<string, long> ModelRestarts =>
             processor.First(view => view.ModelRestarts)?.Invoke() ?? new Dictionary<string, long>();
+
+        /// <summary>The least data time that is needed before alarms of a kind can be raised, or null if none is.</summary>
+        public double? WarmUpSeconds(AlarmKind kind) => processor.Views().Where(view => view.Kind == kind).Max(view => view.WarmUpSeconds);
+
+        /// <summary>The learnt states, the normal one first. It is empty during the warm-up, and null if the stream learns none.</summary>
+        public IReadOnlyList<LearntState>? LearntStates() => processor.First(view => view.LearntStates)?.Invoke();
 
         /// <summary>The course of the CUSUM up to the latest alarm of a kind.</summary>
         public IReadOnlyList<(long Time, double Value)> TraceOf(AlarmKind kind) =>

@@ -10,7 +10,7 @@ internal sealed record MonitorProfile
     /// <summary>How many event alarms a day the stream's ordinary noise may cost.</summary>
     public double AlarmsPerDay { get; init; } = 24;
 
-    /// <summary>The competitors for regime alarms; none are raised without them.</summary>
+    /// <summary>Classes of events, or the competitors for regime alarms. Without the latter, the stream learns its own.</summary>
     public ModelSet? Models { get; init; }
 
     /// <summary>The kinds of alarm to look for.</summary>
@@ -44,6 +44,9 @@ internal sealed record MonitorProfile
     /// <summary>The CUSUM threshold for regimes. Null sets it so that a true model raises under one false alarm a day.</summary>
     public double? RegimeThreshold { get; init; }
 
+    /// <summary>How long a change must last to count as a learnt state. Null gives 120 s up to 250 Hz, and 16384 samples above.</summary>
+    public double? StateSeconds { get; init; }
+
     /// <summary>Whether another profile has the same settings, though its list of kinds and its model set may be other objects.</summary>
     public bool IsLike(MonitorProfile other) =>
         Kinds.SequenceEqual(other.Kinds)
@@ -64,6 +67,7 @@ internal sealed record MonitorProfile
             (nameof(ReorderSeconds), ReorderSeconds is >= 0 and <= 86_400, "must be from 0 to 86400"),
             (nameof(SilentSeconds), SilentSeconds is >= 0 and <= 1e7, "must be from 0 to 10000000"),
             (nameof(RegimeThreshold), RegimeThreshold is null or (>= 1 and <= 1e6), "must be from 1 to 1000000"),
+            (nameof(StateSeconds), StateSeconds is null or (>= 0 and <= 1e8), "must be from 0 to 100000000"),
         ];
         return rules.Where(rule => !rule.Holds).Select(rule => (rule.Key, rule.Problem));
     }

@@ -32,7 +32,7 @@ internal sealed record LearntState
     /// <summary>How often the stream has entered it.</summary>
     public required long Visits { get; init; }
 
-    /// <summary>How it differs from the normal state, such as "its level is 2.5 times as high". Null for the normal state.</summary>
+    /// <summary>How it differs from the normal state, such as "the level is 2.5 times as high". Null for the normal state.</summary>
     public required string? Difference { get; init; }
 
     /// <summary>The rate of the samples that the models describe, in Hz. It is the stream's rate after decimation.</summary>

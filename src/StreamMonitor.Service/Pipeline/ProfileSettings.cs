@@ -49,6 +49,7 @@ internal static class ProfileSettings
             ReorderSeconds = section.Number(nameof(MonitorProfile.ReorderSeconds)) ?? Defaults.ReorderSeconds,
             SilentSeconds = section.Number(nameof(MonitorProfile.SilentSeconds)) ?? Defaults.SilentSeconds,
             RegimeThreshold = section.Number(nameof(MonitorProfile.RegimeThreshold)),
+            StateSeconds = section.Number(nameof(MonitorProfile.StateSeconds)),
         };
         foreach (var (key, problem) in profile.Problems())
         {

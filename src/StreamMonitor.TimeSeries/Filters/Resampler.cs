@@ -12,6 +12,9 @@ internal sealed class Resampler(double step)
     private static readonly double[] Kernel = [.. Enumerable.Range(0, (Lobes * PointsPerLobe) + 2).Select(Tap)];
 
     private readonly DelayLine _recent = new((2 * Reach(step)) + 2);
+
+    // With a whole step, every output lies on an input sample, so all have the same weights.
+    private readonly double[]? _weights = double.IsInteger(step) ? WeightsOnSample(step) : null;
     private bool _started;
 
     // How many input samples the next output lies behind the newest one.
@@ -29,8 +32,7 @@ internal sealed class Resampler(double step)
         (double sum, double weights) = (0, 0);
         for (int i = (int)Math.Ceiling(position - (Lobes * step)); i <= position + (Lobes * step); i++)
         {
-            double point = Math.Abs(i - position) * (PointsPerLobe / step);
-            double weight = double.Lerp(Kernel[(int)point], Kernel[(int)point + 1], point - (int)point);
+            double weight = Weight(i - position, step);
             sum += weight * x[Math.Clamp(i, 0, x.Length - 1)];
             weights += weight;
         }
@@ -45,7 +47,7 @@ internal sealed class Resampler(double step)
         (_behind, _started) = (_started ? _behind + 1 : -Reach(step), true);
         _recent.Push(x);
         bool due = _behind >= Reach(step);
-        y = due ? At(_recent.Latest, _behind, step) : 0;
+        y = due ? Output() : 0;
         _behind -= due ? step : 0;
         return due;
     }
@@ -59,6 +61,23 @@ internal sealed class Resampler(double step)
         archive.Value(ref _behind);
         archive.Require(Math.Abs(_behind) <= Reach(step), "the phase of the resampler");
     }
+
+    private static double[] WeightsOnSample(double step)
+    {
+        int reach = Reach(step);
+        double[] weights = [.. Enumerable.Range(-reach, (2 * reach) + 1).Select(distance => Weight(distance, step))];
+        double total = weights.Sum();
+        return Array.ConvertAll(weights, weight => weight / total);
+    }
+
+    /// <summary>The weight of an input sample at some distance from the output, before the weights are scaled to a sum of 1.</summary>
+    private static double Weight(double distance, double step)
+    {
+        double point = Math.Abs(distance) * (PointsPerLobe / step);
+        return double.Lerp(Kernel[(int)point], Kernel[(int)point + 1], point - (int)point);
+    }
+
+    private double Output() => _weights is null ? At(_recent.Latest, _behind, step) : VectorSums.Dot(_weights, _recent.Latest);
 
     private static double Tap(int point)
     {

@@ -71,6 +71,14 @@ internal sealed class SampleHop(int order)
         return true;
     }
 
+    /// <summary>Writes the lead-in and the hop in the stream's units, less some mean.</summary>
+    public void CopyCentred(double mean, Span<double> centred)
+    {
+        TensorPrimitives.ConvertTruncating<float, double>(_values, centred);
+        TensorPrimitives.Multiply(centred, _deviation, centred);
+        TensorPrimitives.Add(centred, _mean - mean, centred);
+    }
+
     /// <summary>The logarithm of a residual's standard deviation in the stream's units, from its variance on the hop's scale.</summary>
     public double Score(double variance) => Math.Log(_deviation * Math.Sqrt(Math.Max(variance, NoiseFloor)));
 

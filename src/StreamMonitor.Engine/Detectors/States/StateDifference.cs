@@ -1,0 +1,93 @@
+using StreamMonitor.Engine.Alarms;
+using StreamMonitor.Engine.Conditioning;
+using StreamMonitor.Engine.States;
+
+namespace StreamMonitor.Engine.Detectors.States;
+
+/// <summary>
+/// Says how one state differs from another. The words "level", "spectrum" and "nonlinearity" appear for what has changed, and only
+/// for that, so that a reader or a filter can rely on them.
+/// </summary>
+internal static class StateDifference
+{
+    private const int Points = 512;
+
+    // The least differences that are named. Those of the level are logarithms of the amplitude, those of the spectrum's shape are nats
+    // a sample, and those of the bilinear terms are distances between their vectors of β·σ.
+    private const double LeastLevel = StateModel.FreeGain;
+    private const double LeastShape = 0.02;
+    private const double LeastCoupling = 0.1;
+
+    /// <summary>A clause such as "the level is 2.5 times as high". If no difference is large enough, it gives the nearest one.</summary>
+    public static string Describe(StateModel before, StateModel after, ConditioningSettings conditioning)
+    {
+        var (frequencies, densityBefore) = StateSpectrum.Of(before.Autoregression, conditioning.OutputRate, Points);
+        var (_, densityAfter) = StateSpectrum.Of(after.Autoregression, conditioning.OutputRate, Points);
+        double corner = Math.Min(conditioning.HighPassHz, ConditioningSettings.HighestCorner * conditioning.OutputRate);
+        int first = Array.FindIndex(frequencies, frequency => frequency >= corner);
+
+        Aspect[] aspects =
+        [
+            Level(densityAfter.Skip(first).Sum() / densityBefore.Skip(first).Sum()),
+            Shape(frequencies, [.. densityAfter.Zip(densityBefore, (a, b) => Math.Log(a) - Math.Log(b))]),
+            Coupling(before.Couplings(), after.Couplings()),
+        ];
+        double least = Math.Min(1, aspects.Max(aspect => aspect.Size));
+        string[] clauses = [.. aspects.Where(aspect => aspect.Size >= least).Select(aspect => aspect.Clause)];
+        return clauses.Length < 2 ? string.Concat(clauses) : $"{string.Join(", ", clauses[..^1])}, and {clauses[^1]}";
+    }
+
+    private static Aspect Level(double powerRatio)
+    {
+        double ratio = Math.Sqrt(powerRatio);
+        string clause = ratio >= 1 ? $"the level is {Wording.Number(ratio)} times as high" : $"the level is down to {Percent(ratio)}";
+        return new Aspect(Math.Abs(Math.Log(ratio)) / LeastLevel, clause);
+    }
+
+    private static string Percent(double share) => $"{Wording.Number(100 * share)}%";
+
+    /// <summary>A quarter of the variance of the log ratio is what one spectrum's model loses on the other, if they are close.</summary>
+    private static Aspect Shape(double[] frequencies, double[] logRatios)
+    {
+        double mean = logRatios.Average();
+        double variance = logRatios.Average(value => (value - mean) * (value - mean));
+        double highest = logRatios.Max();
+        double lowest = logRatios.Min();
+        string gained = Wording.Number(frequencies[Array.IndexOf(logRatios, highest)]);
+        string lost = Wording.Number(frequencies[Array.IndexOf(logRatios, lowest)]);
+
+        // A peak or a dip is named alone if it is more than twice as far from the mean as the other.
+        double rise = highest - mean;
+        double fall = mean - lowest;
+        string clause = $"the spectrum has shifted from about {lost} Hz to {gained} Hz";
+        if (rise > 2 * fall)
+        {
+            clause = $"the spectrum has gained most near {gained} Hz";
+        }
+        else if (fall > 2 * rise)
+        {
+            clause = $"the spectrum has lost most near {lost} Hz";
+        }
+
+        return new Aspect(variance / 4 / LeastShape, clause);
+    }
+
+    private static Aspect Coupling(Dictionary<(int, int), double> before, Dictionary<(int, int), double> after)
+    {
+        static double Norm(IEnumerable<double> values) => Math.Sqrt(values.Sum(value => value * value));
+
+        var differences = before.Keys.Union(after.Keys).Select(term => after.GetValueOrDefault(term) - before.GetValueOrDefault(term));
+        double longer = Math.Max(Norm(before.Values), Norm(after.Values));
+        string clause = (before.Count, after.Count) switch
+        {
+            (0, _) => "a nonlinearity has appeared",
+            (_, 0) => "the nonlinearity has gone",
+            _ => "the nonlinearity has changed",
+        };
+        return new Aspect(Norm(differences) / Math.Max(LeastCoupling, longer / 2), clause);
+    }
+
+    /// <param name="Size">The difference, as a multiple of the least that is named.</param>
+    /// <param name="Clause">The difference in words.</param>
+    private readonly record struct Aspect(double Size, string Clause);
+}
