@@ -47,7 +47,7 @@ internal sealed class StreamProcessor : IOrderedSamples
         Profile = profile;
         _factories = detectors ?? DetectorList.All;
         _sequencer = new BlockSequencer(profile.ReorderSeconds, this);
-        _quality = new QualityAlarms(stream, _changes, profile.Kinds.Contains(AlarmKind.Quality));
+        _quality = new QualityAlarms(stream, _changes, profile.Kinds.Contains(AlarmKind.Quality), profile.AlarmsPerDay);
     }
 
     public string Stream { get; }
@@ -58,6 +58,9 @@ internal sealed class StreamProcessor : IOrderedSamples
     public long Due => _sequencer.HasStarted ? _sequencer.Due : LastTime;
 
     public ContinuityCounts Continuity => _sequencer.Counts;
+
+    /// <inheritdoc cref="QualityAlarms.UnreportedSpikes"/>
+    public long UnreportedSpikes => _quality.UnreportedSpikes;
 
     /// <summary>Whether the stream has had samples, so that it has detectors.</summary>
     public bool HasStarted => _detectors is not null;

@@ -3,7 +3,7 @@ namespace StreamMonitor.Engine.Processing;
 /// <summary>What an operator should hear about a stream besides its alarms.</summary>
 internal static class StreamRemarks
 {
-    /// <summary>One line on the gaps, dropped samples and diverged models so far, or null if there were none.</summary>
+    /// <summary>One line on the gaps, dropped samples, unreported spikes and diverged models so far, or null if there were none.</summary>
     public static string? Remarks(this StreamProcessor processor)
     {
         var remarks = new List<string>();
@@ -22,6 +22,9 @@ internal static class StreamRemarks
         AddIfAny(counts.Conflicting, $"{counts.Conflicting} samples dropped that repeated a time with another value");
         AddIfAny(counts.Late, $"{counts.Late} samples dropped that came too late (see ReorderSeconds)");
         AddIfAny(counts.SetAside, $"{counts.SetAside} samples set aside that were dated far in the future");
+
+        string spikes = processor.UnreportedSpikes == 1 ? "1 spike" : $"{processor.UnreportedSpikes} spikes";
+        AddIfAny(processor.UnreportedSpikes, $"{spikes} left out without being reported");
         foreach (var (model, restarts) in processor.ModelRestarts)
         {
             AddIfAny(restarts, $"model '{model}' diverged and was restarted {restarts} times");

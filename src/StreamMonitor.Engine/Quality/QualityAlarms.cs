@@ -22,20 +22,27 @@ internal enum QualityFault
 /// Gathers a stream's faults into one alarm at a time, so that a bad link is one message and not hundreds.
 /// Each further kind of fault updates it, and a stretch of sound data clears it.
 /// </summary>
-internal sealed class QualityAlarms(string stream, AlarmChanges changes, bool enabled)
+internal sealed class QualityAlarms(string stream, AlarmChanges changes, bool enabled, double alarmsPerDay)
 {
     // The alarm clears after this much sound data. A slow stream needs the number of samples, which takes longer.
     private const double SoundSeconds = 30;
     private const int LeastSoundSamples = 100;
 
+    private const int VersionWithSpikeBudget = 2;
+
     private readonly AlarmSlot _slot = new(stream, AlarmKind.Quality);
+    private readonly SpikeBudget _spikeBudget = new(alarmsPerDay);
 
     // One bit for each kind of fault that the open alarm has announced.
     private int _faultsNamed;
     private int _firstFault;
     private long _soundSamples;
+    private long _unreportedSpikes;
 
-    public Section Section => new("quality", Version: 1, $"Enabled={enabled}");
+    public Section Section => new("quality", VersionWithSpikeBudget, $"Enabled={enabled}") { OldestVersion = 1 };
+
+    /// <summary>How many spikes were left out without raising or updating an alarm.</summary>
+    public long UnreportedSpikes => _unreportedSpikes;
 
     /// <summary>Notes a fault, and says whether it is news that should be passed to <see cref="Announce"/>.</summary>
     public bool IsNews(QualityFault fault)
@@ -60,6 +67,23 @@ internal sealed class QualityAlarms(string stream, AlarmChanges changes, bool en
 
         _faultsNamed |= BitOf(fault);
         changes.Add(change with { Threshold = threshold, Cause = Name(fault) });
+    }
+
+    /// <summary>Reports a spike that was left out, or only counts it. Its size and the least that counts are in usual steps.</summary>
+    public void ReportSpike(long onset, long time, double steps, double leastSteps)
+    {
+        bool isNews = IsNews(QualityFault.Spike);
+        if (!_spikeBudget.Admit(onset, steps, isNews))
+        {
+            _unreportedSpikes++;
+            return;
+        }
+
+        string advice = _spikeBudget.IsFull
+            ? "spikes are frequent here, so for a while only far larger ones will be reported"
+            : "check the sensor and its wiring";
+        string summary = $"One sample jumped {Wording.Number(steps)} times the usual step and was left out; {advice}.";
+        Announce(QualityFault.Spike, onset, time, steps, leastSteps, summary);
     }
 
     /// <summary>Reports that nothing has come for so many seconds since a sample was due.</summary>
@@ -133,6 +157,11 @@ internal sealed class QualityAlarms(string stream, AlarmChanges changes, bool en
         archive.Value(ref _faultsNamed);
         archive.Count(ref _firstFault, (int)QualityFault.Silent);
         archive.Value(ref _soundSamples);
+        if (archive.Version >= VersionWithSpikeBudget)
+        {
+            _spikeBudget.Transfer(archive);
+            archive.Total(ref _unreportedSpikes);
+        }
     }
 
     private static double SoundSamplesToClear(double sampleRate) => Math.Max(LeastSoundSamples, SoundSeconds * sampleRate);

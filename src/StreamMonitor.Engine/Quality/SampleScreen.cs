@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using StreamMonitor.Engine.Alarms;
 using StreamMonitor.Engine.Detectors;
 using StreamMonitor.TimeSeries;
 
@@ -242,13 +241,7 @@ internal sealed class SampleScreen(double sampleRate, QualityAlarms quality, Det
 
     private void LeaveOutSpike(double steps)
     {
-        if (quality.IsNews(QualityFault.Spike))
-        {
-            string summary =
-                $"One sample jumped {Wording.Number(steps)} times the usual step and was left out; check the sensor and its wiring.";
-            quality.Announce(QualityFault.Spike, _heldTimes[0], _heldTimes[^1], steps, SpikeSteps, summary);
-        }
-
+        quality.ReportSpike(_heldTimes[0], _heldTimes[^1], steps, SpikeSteps);
         output.Break();
     }
 
