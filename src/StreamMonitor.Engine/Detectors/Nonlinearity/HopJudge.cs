@@ -23,6 +23,9 @@ internal sealed class HopJudge
 
     private const double ConfirmingPValue = 0.01;
 
+    // The shortest hop that a profile may have. Fewer samples than this are not tested for linearity.
+    private const int LeastTestedSamples = 128;
+
     // An alarm clears when the evidence for a return reaches this. One hop gives a third at most, so it takes three clear hops.
     private const double ReturnThreshold = 12;
     private const double MostReturnPerHop = ReturnThreshold / 3;
@@ -34,7 +37,9 @@ internal sealed class HopJudge
 
     private readonly double _sampleRate;
     private readonly int _hopLength;
+    private readonly int _decimation;
     private readonly RollingCumulants _window;
+    private readonly UnfilteredWindow? _unfiltered;
     private readonly AlarmSlot _slot;
     private readonly HopScores _scorer;
     private readonly ScoreCusums _cusums;
@@ -51,11 +56,17 @@ internal sealed class HopJudge
     private double _returned;
     private int _hopsOpen;
 
-    public HopJudge(string stream, NonlinearitySettings settings, RollingCumulants window)
+    /// <param name="stream">The stream's id.</param>
+    /// <param name="settings">The detector's settings.</param>
+    /// <param name="window">The conditioned samples.</param>
+    /// <param name="unfiltered">The samples before the filters, or null if there are no filters.</param>
+    public HopJudge(string stream, NonlinearitySettings settings, RollingCumulants window, UnfilteredWindow? unfiltered)
     {
         _sampleRate = settings.Conditioning.OutputRate;
         _hopLength = settings.Hop;
+        _decimation = settings.Conditioning.Decimation;
         _window = window;
+        _unfiltered = unfiltered;
         _slot = new AlarmSlot(stream, AlarmKind.Nonlinearity);
         _scorer = new HopScores(settings.Hop, settings.MaxLag, settings.LagWindow);
         _cusums = new ScoreCusums(_scorer.Count, _scorer.Bispectral.Count);
@@ -138,18 +149,20 @@ internal sealed class HopJudge
     /// <summary>Raises the alarm for a CUSUM that has crossed the threshold, unless the shuffled residual test speaks against it.</summary>
     private void Confirm(long time, Departure departure, AlarmChanges changes)
     {
-        double? pValue = ResidualTest.Run(_window.UnbrokenSamples(departure.Hops))?.PValue;
-        bool isLinearityRejected = pValue <= ConfirmingPValue;
+        double? conditionedPValue = ResidualTest.Run(_window.UnbrokenSamples(departure.Hops))?.PValue;
+        bool hasStructure = conditionedPValue <= ConfirmingPValue;
         bool hasAppeared = Math.Abs(departure.Since) > Math.Abs(departure.Before);
 
         // The test sees only structure in the residuals that is there now, so it can overrule no other departure.
-        if (hasAppeared && _scorer.IsResidual(departure.Score) && !isLinearityRejected)
+        if (hasAppeared && _scorer.IsResidual(departure.Score) && !hasStructure)
         {
             _cusums.ClearSums();
             EndExcursion();
             return;
         }
 
+        double? pValue = _unfiltered is null ? conditionedPValue : TestLinearity(_unfiltered, departure.Hops);
+        bool isLinearityRejected = pValue <= ConfirmingPValue;
         var (omega1, omega2) = FrequencyPair.Locate(_window, departure.Hops, _scorer, _cusums);
         var hertz = (ToHertz(omega1), ToHertz(omega2));
         long onset = DataTime.OfSample(time, 1 - ((long)departure.Hops * _hopLength), _sampleRate);
@@ -162,6 +175,16 @@ internal sealed class HopJudge
         _since = departure.Since;
         _returned = 0;
         _hopsOpen = 0;
+    }
+
+    /// <summary>
+    /// The p-value of the unfiltered samples of the latest hops, or null if they cannot be tested. The filters make a linear series
+    /// non-invertible, and the test rejects such a series if its shocks are skewed, so filtered samples cannot prove nonlinearity.
+    /// </summary>
+    private double? TestLinearity(UnfilteredWindow unfiltered, int hops)
+    {
+        double[] samples = unfiltered.Latest((long)hops * _hopLength * _decimation);
+        return samples.Length < LeastTestedSamples ? null : ResidualTest.Run(samples)?.PValue;
     }
 
     private double ToHertz(double omega) => Significant.Round(omega / Math.Tau * _sampleRate, FrequencyDigits);

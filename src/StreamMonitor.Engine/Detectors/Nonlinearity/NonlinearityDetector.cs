@@ -3,6 +3,7 @@ using StreamMonitor.Engine.Snapshots;
 using StreamMonitor.TimeSeries;
 using StreamMonitor.TimeSeries.Cumulants;
 using StreamMonitor.TimeSeries.Spectra;
+using StreamMonitor.Waveforms;
 
 namespace StreamMonitor.Engine.Detectors.Nonlinearity;
 
@@ -14,6 +15,9 @@ internal sealed class NonlinearityDetector : IDetector
 {
     private readonly NonlinearitySettings _settings;
     private readonly RollingCumulants _window;
+
+    // Null if there are no alarms to confirm, or if the window itself is unfiltered.
+    private readonly UnfilteredWindow? _unfiltered;
     private readonly HopJudge? _judge;
     private readonly int _windowHops;
 
@@ -24,7 +28,8 @@ internal sealed class NonlinearityDetector : IDetector
     {
         _settings = settings;
         _window = new RollingCumulants(settings.Window, settings.Hop, settings.MaxLag);
-        _judge = settings.RaisesAlarms ? new HopJudge(stream, settings, _window) : null;
+        _unfiltered = settings.RaisesAlarms && settings.IsFiltered ? new UnfilteredWindow(settings.Window) : null;
+        _judge = settings.RaisesAlarms ? new HopJudge(stream, settings, _window, _unfiltered) : null;
         _windowHops = settings.Window / settings.Hop;
         _hopsSinceClipping = _windowHops;
     }
@@ -36,8 +41,10 @@ internal sealed class NonlinearityDetector : IDetector
     public void Hear(in SignalBlock block, AlarmChanges changes)
     {
         var samples = block.Conditioned.Channel(0);
+        var screened = block.Screened.Channel(0);
         long hopStart = Marks.BlockStart;
         int done = 0;
+        int screenedDone = 0;
         while (done < samples.Length)
         {
             int count = Math.Min(samples.Length - done, _window.Room);
@@ -46,16 +53,27 @@ internal sealed class NonlinearityDetector : IDetector
             if (isHopComplete)
             {
                 long hopEnd = block.Conditioned.Times[done - 1];
+
+                // The judge must not see beyond the hop, or its verdict would depend on where the block ends.
+                int screenedEnd = CountUpTo(hopEnd, block.Screened);
+                _unfiltered?.Add(screened[screenedDone..screenedEnd]);
+                screenedDone = screenedEnd;
+
                 NoteClipping(block.Marks, hopStart, hopEnd);
                 EndHop(hopEnd, block.Marks, changes);
                 hopStart = hopEnd + 1;
             }
         }
 
+        _unfiltered?.Add(screened[screenedDone..]);
         NoteClipping(block.Marks, hopStart, Marks.BlockEnd);
     }
 
-    public void Break(AlarmChanges changes) => _window.Break();
+    public void Break(AlarmChanges changes)
+    {
+        _window.Break();
+        _unfiltered?.Break();
+    }
 
     public void Close(long time, string reason, AlarmChanges changes) => _judge?.Clear(time, reason, changes);
 
@@ -71,6 +89,17 @@ internal sealed class NonlinearityDetector : IDetector
         _window.Transfer(archive);
         _judge?.Transfer(archive);
         archive.Count(ref _hopsSinceClipping, _windowHops);
+        if (archive.Version >= NonlinearitySettings.VersionWithUnfilteredWindow)
+        {
+            _unfiltered?.Transfer(archive);
+        }
+    }
+
+    /// <summary>How many samples of a run come no later than a time, which is that of one of them.</summary>
+    private int CountUpTo(long time, in SampleRun screened)
+    {
+        double index = Math.Round(DataTime.SecondsBetween(screened.Times[0], time) * _settings.Conditioning.InputRate);
+        return (int)Math.Clamp(index + 1, 0, screened.Length);
     }
 
     private void NoteClipping(Marks marks, long first, long last)

@@ -16,10 +16,19 @@ namespace StreamMonitor.Engine.Detectors.Nonlinearity;
 internal sealed record NonlinearitySettings(
     ConditioningSettings Conditioning, int Window, int Hop, int MaxLag, LagWindow LagWindow, bool RaisesAlarms, double AlarmsPerDay)
 {
+    /// <summary>The first version of the section that holds the <see cref="UnfilteredWindow"/>.</summary>
+    public const int VersionWithUnfilteredWindow = 2;
+
     public Section Section => new(
         "nonlinearity",
-        Version: 1,
-        $"{Conditioning.Shape} Window={Window} Hop={Hop} MaxLag={MaxLag} LagWindow={LagWindow.Name} RaisesAlarms={RaisesAlarms}");
+        VersionWithUnfilteredWindow,
+        $"{Conditioning.Shape} Window={Window} Hop={Hop} MaxLag={MaxLag} LagWindow={LagWindow.Name} RaisesAlarms={RaisesAlarms}")
+    {
+        OldestVersion = 1,
+    };
+
+    /// <summary>Whether the conditioned samples differ from the screened ones.</summary>
+    public bool IsFiltered => Conditioning.RemovesLevel || Conditioning.Decimation > 1;
 
     public static NonlinearitySettings Of(DetectorContext context)
     {
