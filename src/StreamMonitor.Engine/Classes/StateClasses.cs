@@ -21,6 +21,13 @@ internal sealed record StateClasses(
     ParameterChoice? Parameters = null,
     ClassSpread[]? Spreads = null)
 {
+    /// <summary>In a set of one state, the limit for a record if the training records never strayed from the model.</summary>
+    public const double LeastLoneStateLimit = 0.05;
+
+    /// <summary>In a set of one state, what the straying of the training records has added to that limit, in nats a sample.</summary>
+    [JsonIgnore]
+    public double LoneStateLeeway => Math.Max(0, OfRecord.Limit - LeastLoneStateLimit);
+
     [JsonIgnore]
     public ClassDensity[] Densities => field ??= Prepare(Spreads ?? []);
 

@@ -13,6 +13,7 @@ internal sealed class CompetingModels
 
     private readonly ModelGroup[] _groups;
     private readonly Vector<double>[] _squares;
+    private readonly Vector<double>[] _logFactors;
     private readonly Vector<double>[] _evidence;
     private readonly DelayLine _past;
     private readonly int _count;
@@ -27,8 +28,13 @@ internal sealed class CompetingModels
         (_count, _conditionOn, _bound) = (models.Count, models.Max(model => model.MaxXLag), bound);
         _past = new DelayLine(_conditionOn);
         _groups = [.. models.Chunk(Vector<double>.Count).Select(group => new ModelGroup(group, DivergenceLimit))];
-        (_squares, _evidence) = (new Vector<double>[_groups.Length], new Vector<double>[_groups.Length]);
+        _squares = new Vector<double>[_groups.Length];
+        _logFactors = new Vector<double>[_groups.Length];
+        _evidence = new Vector<double>[_groups.Length];
     }
+
+    /// <summary>Whether the latest sample was scored rather than conditioned on.</summary>
+    public bool HasScored { get; private set; }
 
     /// <summary>Each model's log-likelihood for the latest scored sample, less the best model's, and no lower than −bound.</summary>
     public ReadOnlySpan<double> Evidence => MemoryMarshal.Cast<Vector<double>, double>(_evidence.AsSpan())[.._count];
@@ -36,14 +42,17 @@ internal sealed class CompetingModels
     /// <summary>Each model's <see cref="ShockFilter.SquaredInnovation"/>.</summary>
     public ReadOnlySpan<double> SquaredInnovations => MemoryMarshal.Cast<Vector<double>, double>(_squares.AsSpan())[.._count];
 
+    /// <summary>Each model's <see cref="ShockFilter.LogVarianceFactor"/>.</summary>
+    public ReadOnlySpan<double> LogVarianceFactors => MemoryMarshal.Cast<Vector<double>, double>(_logFactors.AsSpan())[.._count];
+
     /// <inheritdoc cref="ShockFilter.Restarts"/>
     public long Restarts(int model) => _groups[model / Vector<double>.Count].Filters[model % Vector<double>.Count].Restarts;
 
     /// <summary>Takes a sample, and says whether it was scored rather than conditioned on.</summary>
     public bool Step(double x)
     {
-        bool scored = _seen == _conditionOn;
-        if (scored)
+        HasScored = _seen == _conditionOn;
+        if (HasScored)
         {
             Score(x);
         }
@@ -53,7 +62,7 @@ internal sealed class CompetingModels
         }
 
         _past.Push(x);
-        return scored;
+        return HasScored;
     }
 
     public void Break()
@@ -75,7 +84,7 @@ internal sealed class CompetingModels
         var bestOfLane = new Vector<double>(double.MinValue);
         for (int g = 0; g < _groups.Length; g++)
         {
-            _groups[g].Score(x, past, out _squares[g], out _evidence[g]);
+            _groups[g].Score(x, past, out _squares[g], out _logFactors[g], out _evidence[g]);
             bestOfLane = Vector.MaxNative(bestOfLane, _evidence[g]);
         }
 

@@ -32,16 +32,21 @@ internal sealed class ModelGroup
 
     public ShockFilter[] Filters { get; }
 
-    /// <summary>Gives the <see cref="ShockFilter.SquaredInnovation"/> and the <see cref="ShockFilter.LogLikelihood"/> of each.</summary>
+    /// <summary>
+    /// Gives the <see cref="ShockFilter.SquaredInnovation"/>, the <see cref="ShockFilter.LogVarianceFactor"/> and the
+    /// <see cref="ShockFilter.LogLikelihood"/> of each.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Score(double x, ReadOnlySpan<double> past, out Vector<double> squares, out Vector<double> logLikelihoods)
+    public void Score(
+        double x, ReadOnlySpan<double> past, out Vector<double> squares, out Vector<double> logFactors, out Vector<double> logLikelihoods)
     {
         var innovations = _steady.Step(x, past);
         squares = innovations * innovations * _precisions;
+        logFactors = Vector<double>.Zero;
         logLikelihoods = -0.5 * (_logNormalisers + squares);
         if (!_allSteady || !Vector.LessThanOrEqualAll(squares, new Vector<double>(_divergenceLimit)))
         {
-            ScoreTheOthers(x, past, ref squares, ref logLikelihoods);
+            ScoreTheOthers(x, past, ref squares, ref logFactors, ref logLikelihoods);
         }
     }
 
@@ -62,7 +67,8 @@ internal sealed class ModelGroup
         HandOver();
     }
 
-    private void ScoreTheOthers(double x, ReadOnlySpan<double> past, ref Vector<double> squares, ref Vector<double> logLikelihoods)
+    private void ScoreTheOthers(
+        double x, ReadOnlySpan<double> past, ref Vector<double> squares, ref Vector<double> logFactors, ref Vector<double> logLikelihoods)
     {
         _allSteady = true;
         for (int lane = 0; lane < Filters.Length; lane++)
@@ -71,6 +77,7 @@ internal sealed class ModelGroup
             if (!filter.IsSteady)
             {
                 filter.Score(x, past);
+                logFactors = logFactors.WithElement(lane, filter.LogVarianceFactor);
             }
             else if (squares[lane] <= _divergenceLimit)
             {

@@ -59,6 +59,9 @@ internal sealed class ShockFilter
     /// <summary>v²/σ²f for the latest scored sample, which averages 1 under the true model.</summary>
     public double SquaredInnovation { get; private set; }
 
+    /// <summary>ln f for the latest scored sample. It is 0 once the shocks are known.</summary>
+    public double LogVarianceFactor { get; private set; }
+
     /// <summary>v for the latest scored sample.</summary>
     public double Innovation { get; private set; }
 
@@ -135,12 +138,14 @@ internal sealed class ShockFilter
         if (_steady)
         {
             PushShock(v);
+            LogVarianceFactor = 0;
             Conclude(v * v * _precision, -0.5 * (_logNormaliser + (v * v * _precision)));
         }
         else
         {
             double f = Update(v), square = v * v * _precision / f;
-            Conclude(square, -0.5 * (_logNormaliser + Math.Log(f) + square));
+            LogVarianceFactor = Math.Log(f);
+            Conclude(square, -0.5 * (_logNormaliser + LogVarianceFactor + square));
         }
     }
 

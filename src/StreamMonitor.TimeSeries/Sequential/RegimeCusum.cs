@@ -16,6 +16,10 @@ internal sealed class RegimeCusum
     // Real shocks have heavier tails than any model allows, so "none of these" needs more evidence than a named model.
     private const double UnknownThresholdFactor = 3;
 
+    // A reign is weak if its summed evidence never led that of its successor by this many thresholds. Between two models,
+    // about one reign in twenty gets that far.
+    private const double ClearLeadFactor = 3;
+
     // It gains ground where the innovations have about three times the variance that the model claims.
     private static readonly VarianceRatio Misfit = new(16);
 
@@ -24,6 +28,9 @@ internal sealed class RegimeCusum
     private readonly double[] _sums;
     private readonly double[] _misfit;
     private readonly long[] _onsets;
+
+    // The reigning model's summed evidence over each other model since it took over. A lead that was once clear stays infinite.
+    private readonly double[] _leads;
     private int _reigning;
 
     public RegimeCusum(IReadOnlyList<BilinearModel> models, double threshold)
@@ -34,6 +41,10 @@ internal sealed class RegimeCusum
         _sums = new double[_size * _size];
         _misfit = new double[models.Count];
         _onsets = new long[_size];
+
+        // The first model reigns without having taken over, so its reign is never weak.
+        _leads = new double[models.Count];
+        Array.Fill(_leads, double.PositiveInfinity);
     }
 
     public CompetingModels Models { get; }
@@ -47,8 +58,14 @@ internal sealed class RegimeCusum
     /// <summary>The least sum of the challenger that is nearest to taking over, at the latest sample.</summary>
     public double Lead { get; private set; }
 
-    /// <summary>Takes a sample with a label of the caller's, such as its time, and reports a takeover that it completes.</summary>
-    public Takeover? Step(double x, long label)
+    /// <summary>Whether the latest takeover was by one model from another that had never been clearly ahead of it.</summary>
+    public bool EndedWeakReign { get; private set; }
+
+    /// <summary>Takes a sample, and reports a takeover that it completes.</summary>
+    /// <param name="x">The sample.</param>
+    /// <param name="label">A label of the caller's, such as its time.</param>
+    /// <param name="thresholdFactor">Multiplies the threshold of every model, but not that of <see cref="Unknown"/>.</param>
+    public Takeover? Step(double x, long label, double thresholdFactor)
     {
         if (!Models.Step(x))
         {
@@ -60,20 +77,31 @@ internal sealed class RegimeCusum
             _misfit[k] = double.MinNative(Misfit.Evidence(Models.SquaredInnovations[k]), EvidenceBound);
         }
 
+        double modelThreshold = thresholdFactor * _threshold;
+        FollowLeads(ClearLeadFactor * modelThreshold);
         Lead = 0;
         for (int k = 0; k < _size; k++)
         {
             double least = k == _reigning ? 0 : Challenge(k, label);
             Lead = double.MaxNative(Lead, least);
-            if (least >= Threshold(k))
+            double threshold = k == Unknown ? UnknownThresholdFactor * _threshold : modelThreshold;
+            if (least >= threshold)
             {
+                EndedWeakReign = k != Unknown && _reigning != Unknown && double.IsFinite(_leads[k]);
                 _reigning = k;
-                Array.Clear(_sums);
-                return new Takeover(k, _onsets[k], least, Threshold(k));
+                RestartReign();
+                return new Takeover(k, _onsets[k], least, threshold);
             }
         }
 
         return null;
+    }
+
+    /// <summary>Drops all evidence, as if the reigning model had just taken over.</summary>
+    public void RestartReign()
+    {
+        Array.Clear(_sums);
+        Array.Clear(_leads);
     }
 
     public void Transfer(StateArchive archive)
@@ -88,7 +116,27 @@ internal sealed class RegimeCusum
         archive.Count(ref _reigning, Unknown);
     }
 
-    private double Threshold(int k) => k == Unknown ? UnknownThresholdFactor * _threshold : _threshold;
+    /// <summary>The rest of the state, which older snapshots lack.</summary>
+    public void TransferLeads(StateArchive archive)
+    {
+        archive.Values<double>(_leads);
+        archive.Require(Array.TrueForAll(_leads, lead => lead > double.NegativeInfinity), "the lead of the reigning model");
+    }
+
+    private void FollowLeads(double clearLead)
+    {
+        if (_reigning == Unknown)
+        {
+            return;
+        }
+
+        var evidence = Models.Evidence;
+        for (int j = 0; j < _leads.Length; j++)
+        {
+            double lead = _leads[j] + evidence[_reigning] - evidence[j];
+            _leads[j] = lead >= clearLead ? double.PositiveInfinity : lead;
+        }
+    }
 
     /// <summary>Updates the sums of challenger k, and returns the least of them.</summary>
     private double Challenge(int k, long label)

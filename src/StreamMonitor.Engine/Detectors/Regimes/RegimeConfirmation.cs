@@ -9,8 +9,11 @@ namespace StreamMonitor.Engine.Detectors.Regimes;
 /// Real states stray from their fitted models, so a takeover in the CUSUM is only a proposal. It starts a fresh frame, and the state
 /// changes once enough frames in a row name it with a calibrated probability. Frames are judged between takeovers as well.
 /// </summary>
-internal sealed class RegimeConfirmation(ModelSet set, StateClasses classes)
+internal sealed class RegimeConfirmation(ModelSet set, StateClasses classes, Hysteresis hysteresis)
 {
+    // A reign is weak if the frames that named its state never outnumbered those that named another by this many confirmations.
+    private const int ClearLeadFactor = 3;
+
     private readonly double[] _frame = new double[classes.Frame];
     private int _filled;
     private long _frameStart;
@@ -23,10 +26,19 @@ internal sealed class RegimeConfirmation(ModelSet set, StateClasses classes)
     private int _runLength;
     private long _runStart;
 
+    // The frames that named the reigning state, less those that named another, and whether that lead was ever clear.
+    // The first state reigns without having been confirmed, so its reign is never weak.
+    private int _lead;
+    private bool _hasLedClearly = true;
+
+    /// <summary>How many frames in a row must name a state now.</summary>
+    private int Confirmation => (int)Math.Round(classes.Confirmation * hysteresis.Factor);
+
     /// <summary>
-    /// Takes a sample and the takeover that it caused, and returns the state that is thereby confirmed, with its probability.
+    /// Takes a sample, the takeover that it caused and the state in force. Returns the state that is thereby confirmed, which may be
+    /// the one in force, with its probability.
     /// </summary>
-    public (Takeover Takeover, double? Probability)? Step(double x, long time, Takeover? proposal)
+    public (Takeover Takeover, double? Probability)? Step(double x, long time, Takeover? proposal, int reigning)
     {
         if (proposal is { } takeover)
         {
@@ -40,7 +52,19 @@ internal sealed class RegimeConfirmation(ModelSet set, StateClasses classes)
 
         _frame[_filled] = x;
         _filled++;
-        return _filled == _frame.Length ? JudgeFrame() : null;
+        return _filled == _frame.Length ? JudgeFrame(reigning) : null;
+    }
+
+    /// <summary>The state that was just confirmed takes over.</summary>
+    public void BeginReign()
+    {
+        if (!_hasLedClearly)
+        {
+            hysteresis.CountWeakReign();
+        }
+
+        _lead = _runLength;
+        _hasLedClearly = false;
     }
 
     /// <summary>No frame spans a gap.</summary>
@@ -56,6 +80,11 @@ internal sealed class RegimeConfirmation(ModelSet set, StateClasses classes)
         archive.Count(ref _runAnswer, set.Names.Count);
         archive.Value(ref _runLength);
         archive.Value(ref _runStart);
+        if (archive.Version >= RegimeSettings.VersionWithHysteresis)
+        {
+            archive.Count(ref _lead, int.MaxValue / 2);
+            archive.Value(ref _hasLedClearly);
+        }
     }
 
     private static void Transfer(StateArchive archive, ref Takeover takeover)
@@ -84,7 +113,7 @@ internal sealed class RegimeConfirmation(ModelSet set, StateClasses classes)
         }
     }
 
-    private (Takeover, double?)? JudgeFrame()
+    private (Takeover, double?)? JudgeFrame(int reigning)
     {
         var proposal = _frameProposal;
         _frameProposal = default;
@@ -97,6 +126,7 @@ internal sealed class RegimeConfirmation(ModelSet set, StateClasses classes)
             return null;
         }
 
+        FollowLead(answer == reigning);
         if (_runLength == 0 || answer != _runAnswer)
         {
             StartRun(answer);
@@ -109,7 +139,7 @@ internal sealed class RegimeConfirmation(ModelSet set, StateClasses classes)
 
         // With no takeover to mark the change, the first frame may straddle it, and does not count.
         bool isProposed = Exists(_runProposal);
-        int needed = isProposed ? classes.Confirmation : classes.Confirmation + 1;
+        int needed = isProposed ? Confirmation : Confirmation + 1;
         _runLength = Math.Min(_runLength + 1, needed);
         if (_runLength < needed)
         {
@@ -118,6 +148,15 @@ internal sealed class RegimeConfirmation(ModelSet set, StateClasses classes)
 
         var takeover = isProposed ? _runProposal with { Model = answer } : new Takeover(answer, _runStart, _runLength, needed);
         return (takeover, opinion.IsUnknown ? null : opinion.Probability);
+    }
+
+    private void FollowLead(bool namesReigning)
+    {
+        if (!_hasLedClearly)
+        {
+            _lead = namesReigning ? _lead + 1 : Math.Max(0, _lead - 1);
+            _hasLedClearly = _lead >= ClearLeadFactor * Confirmation;
+        }
     }
 
     private void StartRun(int answer)

@@ -12,7 +12,8 @@ namespace StreamMonitor.Engine.Detectors.Regimes;
 
 /// <summary>
 /// Keeps an alarm open for as long as a model other than the first, the normal state, is in force. It hears the screened samples,
-/// because the models describe the unfiltered stream.
+/// because the models describe the unfiltered stream. The CUSUM chooses among the models, and in a trained set frames confirm its
+/// choice. The <see cref="FitMonitor"/> decides whether any model fits.
 /// </summary>
 internal sealed class RegimeDetector : IDetector
 {
@@ -20,6 +21,12 @@ internal sealed class RegimeDetector : IDetector
     public const double LeastThreshold = 13.8;
 
     private const int NormalState = 0;
+
+    // In nats a sample. A model that was written or fitted elsewhere is never quite true, and may lose this much more than the margin.
+    private const double UsualAllowance = 0.03;
+
+    // Frames confirm each change of a trained set, so a brief state or two are real, and must not slow the next change.
+    private const int FreeReignsWhenTrained = 2;
 
     // The evidence that the dashboard shows fades over this many samples.
     private const double EvidenceSamples = 500;
@@ -30,7 +37,9 @@ internal sealed class RegimeDetector : IDetector
     private readonly double _threshold;
     private readonly AlarmSlot _slot;
     private readonly RegimeCusum _cusum;
+    private readonly Hysteresis _hysteresis;
     private readonly RegimeConfirmation? _confirmation;
+    private readonly FitMonitor? _fit;
     private readonly Resampler? _resampler;
     private readonly TransformFilter? _transform;
 
@@ -51,7 +60,9 @@ internal sealed class RegimeDetector : IDetector
         double step = new RateConversion(sampleRate, _set.SampleRate).Step;
         _resampler = step == 1 ? null : new Resampler(step);
         _transform = _set.NewTransformFilter();
-        _confirmation = _set.States is { } states ? new RegimeConfirmation(_set, states) : null;
+        _hysteresis = new Hysteresis(sampleRate / step, settings.AlarmsPerDay, _set.IsTrained ? FreeReignsWhenTrained : 0);
+        _confirmation = _set.States is { } states ? new RegimeConfirmation(_set, states, _hysteresis) : null;
+        _fit = NewFitMonitor(settings);
         _threshold = settings.Threshold ?? UsualThreshold(_set, sampleRate / step);
         _cusum = new RegimeCusum(_set.Models, _threshold);
         _recentEvidence = new double[_set.Models.Count];
@@ -60,6 +71,11 @@ internal sealed class RegimeDetector : IDetector
     public Section Section => _settings.Section;
 
     private string Reigning => _set.NameOf(_state);
+
+    private bool IsUnknown => _state == _cusum.Unknown;
+
+    /// <summary>In a trained set the CUSUM only proposes, and the hysteresis acts on the frames instead.</summary>
+    private double ThresholdFactor => _confirmation is null ? _hysteresis.Factor : 1;
 
     public static IDetector? Create(DetectorContext context) =>
         RegimeSettings.Of(context) is { } settings ? new RegimeDetector(context.Stream, context.SampleRate, settings) : null;
@@ -83,6 +99,7 @@ internal sealed class RegimeDetector : IDetector
         _transform?.Break();
         _cusum.Models.Break();
         _confirmation?.Break();
+        _fit?.Break();
     }
 
     public void Close(long time, string reason, AlarmChanges changes)
@@ -96,7 +113,7 @@ internal sealed class RegimeDetector : IDetector
     public DetectorView View() => new(AlarmKind.Regime)
     {
         Trace = _trace,
-        Threshold = _threshold,
+        Threshold = ThresholdFactor * _threshold,
         Reigning = Reigning,
         ModelEvidence = RecentEvidence,
         ModelRestarts = Restarts,
@@ -110,6 +127,27 @@ internal sealed class RegimeDetector : IDetector
         _resampler?.Transfer(archive);
         _transform?.Transfer(archive);
         archive.Count(ref _state, _cusum.Unknown);
+        if (archive.Version >= RegimeSettings.VersionWithHysteresis)
+        {
+            _cusum.TransferLeads(archive);
+            _hysteresis.Transfer(archive);
+            _fit?.Transfer(archive);
+        }
+    }
+
+    /// <summary>
+    /// Null for a trained set of several states. Those may stray far from their models, so only the calibrated frames judge the fit.
+    /// </summary>
+    private static FitMonitor? NewFitMonitor(RegimeSettings settings)
+    {
+        var set = settings.Set;
+        if (set.IsTrained && set.Models.Count > 1)
+        {
+            return null;
+        }
+
+        double allowance = UsualAllowance + (set.States?.LoneStateLeeway ?? 0);
+        return new FitMonitor(set.Models, allowance, settings.AlarmsPerDay);
     }
 
     private static double UsualThreshold(ModelSet set, double modelRate)
@@ -138,6 +176,7 @@ internal sealed class RegimeDetector : IDetector
         if (double.IsNaN(x))
         {
             _cusum.Models.Break();
+            _fit?.Break();
             return false;
         }
 
@@ -148,19 +187,75 @@ internal sealed class RegimeDetector : IDetector
     {
         // A resampled value belongs to a time before that of the sample which completed it.
         long sampled = _resampler is null ? time : time - (long)(_resampler.Delay / _sampleRate * DataTime.Second);
-        var proposal = _cusum.Step(x, sampled);
+        _hysteresis.CountSample();
+        var proposal = _cusum.Step(x, sampled, ThresholdFactor);
         Show(sampled, isTakeover: proposal is not null);
+        var fitChange = _fit?.Step(x, sampled, _cusum.Models, IsUnknown);
 
-        if (_confirmation is null)
+        var takeover = proposal;
+        double? probability = null;
+        if (_confirmation is not null)
         {
-            if (proposal is { } takeover)
-            {
-                Enter(time, takeover, probability: null, changes);
-            }
+            var confirmed = _confirmation.Step(x, sampled, proposal, _state);
+            takeover = confirmed?.Takeover;
+            probability = confirmed?.Probability;
         }
-        else if (_confirmation.Step(x, sampled, proposal) is { } confirmed)
+
+        if (_fit is not null)
         {
-            Enter(time, confirmed.Takeover, confirmed.Probability, changes);
+            takeover = IsUnknown ? LeaveUnknown(_fit, fitChange, takeover) : ToUnknown(fitChange) ?? takeover;
+        }
+
+        if (takeover is { } change && change.Model != _state)
+        {
+            NoteChange(time, change.Model);
+            Enter(time, change, probability, changes);
+        }
+    }
+
+    private Takeover? ToUnknown(FitChange? fitChange) =>
+        fitChange is { } change ? new Takeover(_cusum.Unknown, change.Onset, change.Statistic, change.Threshold) : null;
+
+    /// <summary>
+    /// Only whole hops lead out of "unknown", so the calm between a machine's knocks clears nothing. They do not count while the
+    /// quicker rules still find the innovations too large, or the stream would be unknown again at once.
+    /// </summary>
+    private Takeover? LeaveUnknown(FitMonitor fit, FitChange? fitChange, Takeover? takeover)
+    {
+        int? favoured = _confirmation is null ? _cusum.Reigning : takeover?.Model;
+        if (favoured == _cusum.Unknown)
+        {
+            fit.Restart();
+            return null;
+        }
+
+        // A trained set has a fit monitor only if the normal state is its only one.
+        int successor = favoured ?? NormalState;
+        return fitChange is { } change ? new Takeover(successor, change.Onset, change.Statistic, change.Threshold) : null;
+    }
+
+    /// <summary>Tells the parts that guard against flapping that another state is about to take over.</summary>
+    private void NoteChange(long time, int successor)
+    {
+        if (_fit is null)
+        {
+            _confirmation?.BeginReign();
+        }
+        else if (IsUnknown || successor == _cusum.Unknown)
+        {
+            // The weak reigns were a sign that no model fitted, and must not slow the changes that come later.
+            _hysteresis.Reset();
+            _cusum.RestartReign();
+            _fit.NoteNewVerdict(time);
+            _trace.Keep();
+        }
+        else
+        {
+            _fit.NoteTakeover();
+            if (_cusum.EndedWeakReign)
+            {
+                _hysteresis.CountWeakReign();
+            }
         }
     }
 
@@ -178,14 +273,9 @@ internal sealed class RegimeDetector : IDetector
         }
     }
 
-    /// <summary>Puts a model in force, unless it already is: clears the alarm of the one before, and raises its own.</summary>
+    /// <summary>Puts another model in force: clears the alarm of the one before, and raises its own.</summary>
     private void Enter(long time, Takeover takeover, double? probability, AlarmChanges changes)
     {
-        if (takeover.Model == _state)
-        {
-            return;
-        }
-
         string before = Reigning;
         _state = takeover.Model;
         string name = Reigning;
@@ -199,11 +289,11 @@ internal sealed class RegimeDetector : IDetector
 
         if (_state != NormalState)
         {
-            string summary = _state == _cusum.Unknown
+            string summary = IsUnknown
                 ? $"No model of the set explains the stream any more; it was in '{before}'."
                 : $"Model '{name}' has taken over from '{before}'.";
             var raised = _slot.Raise(takeover.Onset, time, takeover.Statistic, takeover.Threshold, summary);
-            changes.Add(raised with { Model = name, Probability = probability });
+            changes.Add(raised with { Model = name, Probability = IsUnknown ? null : probability });
         }
     }
 
