@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using StreamMonitor.Cli.Output;
 using StreamMonitor.Cli.Reports.Html;
 using StreamMonitor.Engine.Training;
+using StreamMonitor.Waveforms;
 
 namespace StreamMonitor.Cli.Reports;
 
@@ -16,6 +17,7 @@ internal sealed class EvaluationReport(Evaluation evaluation, string method)
     private static readonly string[] FigureHeaders = ["", ModelsName, BaselineName];
 
     private readonly Performance _models = evaluation.Models;
+    private readonly LoneStateFigures? _loneState = evaluation.Models.Classes.Count == 1 ? new(evaluation.Models) : null;
 
     private string[] ConfusionHeaders => ["Label \\ most probable", .. _models.Answers];
 
@@ -51,6 +53,14 @@ internal sealed class EvaluationReport(Evaluation evaluation, string method)
     public void Print(Terminal terminal)
     {
         terminal.Output.WriteLine($"{_models.Outcomes.Count} records. {method}\n");
+        if (_loneState is not null)
+        {
+            ResultTable.Print(terminal, _loneState.Headers, _loneState.Rows());
+            terminal.Output.WriteLine();
+            terminal.Output.WriteLine(DisplayText.Escape(_loneState.Remark));
+            return;
+        }
+
         ResultTable.Print(terminal, FigureHeaders, FigureRows());
         terminal.Output.WriteLine();
         ResultTable.Print(terminal, ConfusionHeaders, ConfusionRows());
@@ -60,6 +70,14 @@ internal sealed class EvaluationReport(Evaluation evaluation, string method)
     {
         var page = new HtmlPage($"Evaluation of {Path.GetFileName(labelsFile)}");
         page.Paragraph($"{_models.Outcomes.Count} records. {method}");
+        if (_loneState is not null)
+        {
+            page.Table(_loneState.Headers, _loneState.Rows().Select(row => row.Select(cell => $"{cell}")));
+            page.Paragraph(_loneState.Remark);
+            page.Save(path);
+            return;
+        }
+
         page.Table(FigureHeaders, FigureRows());
         page.Table(ConfusionHeaders, ConfusionRows().Select(row => row.Select(cell => $"{cell}")));
         page.Heading("Curves");
@@ -91,10 +109,10 @@ internal sealed class EvaluationReport(Evaluation evaluation, string method)
     private static JsonObject Figures(Performance figures) => new()
     {
         ["records"] = figures.Outcomes.Count,
-        ["balancedAccuracy"] = figures.BalancedAccuracy,
-        ["interval"] = IntervalJson(figures),
+        ["balancedAccuracy"] = figures.HasAccuracy ? figures.BalancedAccuracy : null,
+        ["interval"] = figures.HasAccuracy ? IntervalJson(figures) : null,
         ["decided"] = figures.Decided,
-        ["errorAmongDecided"] = figures.ErrorAmongDecided,
+        ["errorAmongDecided"] = figures.HasAccuracy ? figures.ErrorAmongDecided : null,
     };
 
     private static JsonArray IntervalJson(Performance figures)

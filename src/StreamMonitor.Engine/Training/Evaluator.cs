@@ -62,6 +62,12 @@ internal static class Evaluator
 
     private static Performance? BaselineAmong(IReadOnlyList<LabelledRecord> records, ModelSet models)
     {
+        // The baseline would learn the faults, which a set of one state has never seen.
+        if (models.Names.Count == 1)
+        {
+            return null;
+        }
+
         try
         {
             var options = new TrainingOptions(models.Events is null ? RecordKind.Regime : RecordKind.Event, MayCutRecords: false);
@@ -73,8 +79,14 @@ internal static class Evaluator
         }
     }
 
-    private static Performance Baseline(Trainer trainer, int folds)
+    /// <summary>Null for a single class, which a regression cannot get wrong.</summary>
+    private static Performance? Baseline(Trainer trainer, int folds)
     {
+        if (trainer.Names.Count == 1)
+        {
+            return null;
+        }
+
         var energies = trainer.Examples.ToDictionary(example => example, trainer.BandEnergies);
         var outcomes =
             from fold in Folds.Split(trainer.Examples, folds)

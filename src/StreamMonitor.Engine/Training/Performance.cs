@@ -22,6 +22,9 @@ internal sealed class Performance(IReadOnlyList<string> classes, IReadOnlyList<O
 
     public IReadOnlyList<Outcome> Outcomes => outcomes;
 
+    /// <summary>False if all records belong to the only class, so that a set which accepted anything would be always right.</summary>
+    public bool HasAccuracy => classes.Count > 1 || Count(classes[0]) < outcomes.Count;
+
     /// <summary>The mean over the labels of the share whose most probable class is right, decided or not.</summary>
     public double BalancedAccuracy => outcomes.GroupBy(outcome => outcome.Record.Label).Average(Recall);
 
@@ -104,9 +107,18 @@ internal sealed class Performance(IReadOnlyList<string> classes, IReadOnlyList<O
     private bool IsRight(Outcome outcome) =>
         Answer(outcome) == (classes.Contains(outcome.Record.Label) ? outcome.Record.Label : ModelSet.UnknownName);
 
-    /// <summary>The most probable class. For a label that the set lacks no class can be right, so there <c>unknown</c> counts.</summary>
-    private string Answer(Outcome outcome) =>
-        !classes.Contains(outcome.Record.Label) && outcome.Verdict.Model == ModelSet.UnknownName
-            ? ModelSet.UnknownName
-            : outcome.Verdict.Leading ?? NoEvidence;
+    /// <summary>
+    /// The most probable class. For a label that the set lacks no class can be right, so there <c>unknown</c> counts.
+    /// A lone class is always the most probable, so there the decision counts.
+    /// </summary>
+    private string Answer(Outcome outcome)
+    {
+        if (classes.Count == 1)
+        {
+            return outcome.Verdict.Model ?? NoEvidence;
+        }
+
+        bool isRightlyUnknown = !classes.Contains(outcome.Record.Label) && outcome.Verdict.Model == ModelSet.UnknownName;
+        return isRightlyUnknown ? ModelSet.UnknownName : outcome.Verdict.Leading ?? NoEvidence;
+    }
 }

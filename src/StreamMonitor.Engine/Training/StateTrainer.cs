@@ -19,6 +19,9 @@ internal sealed class StateTrainer : Trainer
     // In nats a sample: what a model loses when the innovations have three times the variance that it claims.
     private const double MisfitAllowance = 0.45;
 
+    // New recordings of a lone state may stray this many times as far from its model as the held-out ones did.
+    private const double StrayingFactor = 1.5;
+
     private readonly Dictionary<Example, StretchFit[]> _frames = [];
     private readonly int _frame;
     private readonly bool _mayVary;
@@ -67,10 +70,10 @@ internal sealed class StateTrainer : Trainer
         double threshold = Math.Max(RegimeDetector.LeastThreshold, 1.5 * excursion);
         var scores = heldOut.ConvertAll(
             held => (held.Example.Class, Frames: Array.ConvertAll(_frames[held.Example], f => ClassScores.Of(f, held.Models))));
-        var classes = Confirm(threshold, scores, distance => Math.Max(distance, 0) + MisfitAllowance);
+        var classes = Names.Count == 1 ? ConfirmLoneState(threshold, scores) : Confirm(threshold, scores, BeyondMisfit);
 
         var steps = search.Steps;
-        if (_mayVary)
+        if (_mayVary && Names.Count > 1)
         {
             classes = OfferDistribution(examples, Loss(Records(scores))) ?? classes;
         }
@@ -106,12 +109,14 @@ internal sealed class StateTrainer : Trainer
     private static List<(int Class, ClassScores Scores)> Records(List<(int Class, ClassScores[] Frames)> heldOut) =>
         heldOut.ConvertAll(record => (record.Class, ClassScores.Together(record.Frames)));
 
-    /// <summary>
-    /// Calibrates, and asks for one frame more than the run of wrong answers that nineteen records in twenty stay within.
-    /// </summary>
-    private StateClasses Confirm(double threshold, List<(int Class, ClassScores[] Frames)> heldOut, Func<double, double> limit)
+    private static List<(int Class, ClassScores Scores)> Frames(List<(int Class, ClassScores[] Frames)> heldOut) =>
+        [.. heldOut.SelectMany(record => record.Frames.Select(frame => (record.Class, frame)))];
+
+    private static double BeyondMisfit(double distance) => Math.Max(distance, 0) + MisfitAllowance;
+
+    /// <summary>One frame more than the run of wrong answers that nineteen records in twenty stay within.</summary>
+    private static int FramesToConfirm(Calibration ofFrame, List<(int Class, ClassScores[] Frames)> heldOut)
     {
-        var ofFrame = Calibrate([.. heldOut.SelectMany(record => record.Frames.Select(frame => (record.Class, frame)))], limit);
         double LongestWrongRun((int Class, ClassScores[] Frames) record)
         {
             (int longest, int run, int? previous) = (0, 0, null);
@@ -124,9 +129,26 @@ internal sealed class StateTrainer : Trainer
             return longest;
         }
 
+        return (int)Math.Min(1 + Math.Ceiling(heldOut.Select(LongestWrongRun).Quantile(0.95)), LongestConfirmation);
+    }
+
+    /// <summary>A lone state has no probabilities to calibrate, only the distances beyond which data is unknown.</summary>
+    private StateClasses ConfirmLoneState(double threshold, List<(int Class, ClassScores[] Frames)> heldOut)
+    {
+        double straying = Math.Max(0, FarDistance(Records(heldOut)));
+        var ofRecord = new Calibration(Slope: 1, StateClasses.LeastLoneStateLimit + (StrayingFactor * straying));
+        var ofFrame = new Calibration(Slope: 1, Math.Max(ofRecord.Limit, BeyondMisfit(FarDistance(Frames(heldOut)))));
+        return new StateClasses(threshold, _frame, FramesToConfirm(ofFrame, heldOut), ofFrame, ofRecord);
+    }
+
+    /// <summary>Calibrates the answers of frames and of whole records.</summary>
+    private StateClasses Confirm(double threshold, List<(int Class, ClassScores[] Frames)> heldOut, Func<double, double> limit)
+    {
+        var ofFrame = Calibrate(Frames(heldOut), limit);
+        int confirmation = FramesToConfirm(ofFrame, heldOut);
+
         // A whole record is no less certain than one of its frames, however few records there are to show it.
         var ofRecord = Calibrate(Records(heldOut), limit);
-        int confirmation = (int)Math.Min(1 + Math.Ceiling(heldOut.Select(LongestWrongRun).Quantile(0.95)), LongestConfirmation);
         return new StateClasses(
             threshold, _frame, confirmation, ofFrame, ofRecord with { Slope = Math.Max(ofRecord.Slope, ofFrame.Slope) });
     }

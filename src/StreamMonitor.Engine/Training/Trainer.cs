@@ -25,7 +25,11 @@ internal abstract class Trainer(IReadOnlyList<string> names, double sampleRate)
     /// <summary>Fits the slope, and puts the limit beyond nearly every held-out record's distance from its own class.</summary>
     protected static Calibration Calibrate(IReadOnlyList<(int Class, ClassScores Scores)> heldOut, Func<double, double> limit) => new(
         Temperature.Fit([.. heldOut.Select(record => (record.Class, record.Scores.Evidence))]).Slope,
-        limit(heldOut.Select(record => record.Scores.Distances[record.Class]).Quantile(0.99)));
+        limit(FarDistance(heldOut)));
+
+    /// <summary>The distance from its own class that 99 held-out records in 100 stay within.</summary>
+    protected static double FarDistance(IReadOnlyList<(int Class, ClassScores Scores)> heldOut) =>
+        heldOut.Select(record => record.Scores.Distances[record.Class]).Quantile(0.99);
 
     protected static double Loss(IReadOnlyList<(int Class, ClassScores Scores)> heldOut) =>
         Temperature.Fit([.. heldOut.Select(record => (record.Class, record.Scores.Evidence))]).Loss;

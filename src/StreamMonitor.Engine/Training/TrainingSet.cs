@@ -45,6 +45,13 @@ internal sealed partial class TrainingSet
     {
         string[] names = ClassNames(records, options.Normal);
         Kind = options.Kind ?? KindOf(records, note);
+        if (Kind == RecordKind.Event && names.Length == 1)
+        {
+            throw new InvalidDataException(
+                $"there is only one class, {DisplayText.Quote(names[0])}, and classes of events need at least two; "
+                + "if the records are of one steady state, give --kind regime");
+        }
+
         double rate = CommonRate(records, note);
         List<Example> examples = [.. records.Select(record => new Example(record, Array.IndexOf(names, record.Label)))];
         int[] groups = Folds.Groups(examples, names.Length);
@@ -83,7 +90,6 @@ internal sealed partial class TrainingSet
             .. names.Where(name => ModelSet.NameProblem(name) is not null)
                 .Select(name => $"the label '{name}' {ModelSet.NameProblem(name)}"),
             names.Length == 0 ? "no record is usable" : null,
-            names.Length == 1 ? $"there is only one class, {listed}, and training needs at least two" : null,
             names.Length > ModelSet.MostModels ? $"there are {names.Length} classes, above the limit of {ModelSet.MostModels}" : null,
             normal is not null && !names.Contains(normal) ? $"no record is labelled '{normal}'; the labels are {listed}" : null,
         ]);

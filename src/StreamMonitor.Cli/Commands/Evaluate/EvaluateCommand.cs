@@ -57,7 +57,12 @@ internal static class EvaluateCommand
     private static EvaluationReport HoldOut(ModelSet set, IReadOnlyList<LabelledRecord> records, Terminal terminal)
     {
         var evaluation = Evaluator.HoldOut(set, records, terminal.Report);
-        string method = $"Judged by {Path.GetFileName(set.Path)}. The baseline is cross-validated on them, where they are enough.";
+        string method = $"Judged by {Path.GetFileName(set.Path)}.";
+        if (set.Names.Count > 1)
+        {
+            method += " The baseline is cross-validated on them, where they are enough.";
+        }
+
         return new EvaluationReport(evaluation, method);
     }
 }

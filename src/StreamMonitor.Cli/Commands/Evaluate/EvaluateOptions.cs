@@ -36,12 +36,6 @@ internal sealed class EvaluateOptions(Command command)
             throw new UsageException("--models judges by a finished set, and goes with neither --folds nor --kind");
         }
 
-        var set = ModelSet.Load(path);
-        if (set.Names.Count < 2)
-        {
-            throw new InvalidDataException($"{path}, models: at least two are needed to choose between");
-        }
-
-        return set;
+        return ModelSet.Load(path);
     }
 }

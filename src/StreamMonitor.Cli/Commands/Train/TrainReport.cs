@@ -28,6 +28,12 @@ internal sealed class TrainReport(RecordKind kind, ModelSet set, IReadOnlyList<S
 
         string heading = kind == RecordKind.Event ? "Event classes" : "States";
         terminal.Output.WriteLine(DisplayText.Escape($"{heading} at {set.SampleRate} Hz: {string.Join(", ", names)}"));
+        if (set is { Names.Count: 1, States: { } states })
+        {
+            terminal.Output.WriteLine(
+                $"Anything else is 'unknown': a record on which the model loses over {states.OfRecord.Limit:G2} nats a sample.");
+        }
+
         terminal.Output.WriteLine();
         ResultTable.Print(terminal, ["Part", "Best found", "Kept", "Held-out gain"], steps.Select(Row));
         terminal.Output.WriteLine();
