@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.CommandLine.Invocation;
+using System.CommandLine.Parsing;
 using System.Data.Common;
 using StreamMonitor.Cli.Options;
 using StreamMonitor.Cli.Output;
@@ -23,6 +24,7 @@ internal static class CommandLine
         Commands.Check.CheckCommand.Create(terminal),
         Commands.Alarms.AlarmsCommand.Create(terminal),
         Commands.Silence.SilenceCommand.Create(terminal),
+        Commands.States.StatesCommand.Create(terminal),
         Commands.CopyStore.CopyStoreCommand.Create(terminal),
         Commands.Replay.ReplayCommand.Create(terminal),
         Commands.Inspect.InspectCommand.Create(terminal),
@@ -55,8 +57,7 @@ internal static class CommandLine
         catch (UsageException error)
         {
             terminal.Fail(error.Message);
-            string command = parsed.CommandResult.Command == root ? "" : $" {parsed.CommandResult.Command.Name}";
-            terminal.Note($"see 'streammon{command} --help'");
+            terminal.Note($"see '{FullName(parsed.CommandResult)} --help'");
             return BadUsage;
         }
         catch (Exception error) when (error is InvalidDataException or IOException or UnauthorizedAccessException or DbException)
@@ -65,6 +66,10 @@ internal static class CommandLine
             return Failure;
         }
     }
+
+    /// <summary>The words that call a command, such as "streammon states rename".</summary>
+    private static string FullName(CommandResult result) =>
+        result.Parent is CommandResult parent ? $"{FullName(parent)} {result.Command.Name}" : "streammon";
 
     private static Task<int> InvokeAsync(ParseResult parsed, Terminal terminal)
     {

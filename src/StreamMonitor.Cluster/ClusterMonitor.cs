@@ -2,6 +2,7 @@ using Microsoft.Extensions.DependencyInjection;
 using StreamMonitor.Cluster.Duties;
 using StreamMonitor.Cluster.Grains;
 using StreamMonitor.Engine.Alarms;
+using StreamMonitor.Service.Pipeline;
 using StreamMonitor.Service.Sources.Http;
 using StreamMonitor.Service.Status;
 using StreamMonitor.Waveforms;
@@ -48,11 +49,12 @@ internal sealed class ClusterMonitor(Node node) : IMonitor
         return new StreamPage(parts.Sum(part => part.Total), [.. (query with { Offset = 0 }).Page(parts.SelectMany(part => part.Items))]);
     }
 
-    public async Task<StreamDetail?> StreamAsync(string id)
+    public Task<StreamDetail?> StreamAsync(string id) => AskOwnerAsync(id, duty => duty.StreamAsync(id));
+
+    public async Task<StreamStates?> StatesAsync(string id)
     {
-        var answers = await Task.WhenAll(node.Shards.Where(each => each.Value.Shard.Has(id))
-            .Select(each => TryAsync(each.Key, duty => duty.StreamAsync(id), Patience)));
-        return answers.SelectMany(found => found ?? []).FirstOrDefault() ?? (answers.Contains(null) ? throw Unanswered() : null);
+        string? json = await AskOwnerAsync(id, duty => duty.StatesAsync(id));
+        return json is null ? null : StreamStates.Parse(json);
     }
 
     public async Task<List<Alarm>> OrphansAsync(List<Alarm> open)
@@ -80,6 +82,21 @@ internal sealed class ClusterMonitor(Node node) : IMonitor
     public void RefuseIngest(string what) => _ = TryAsync(Http, duty => duty.RefuseIngestAsync(what), Patience);
 
     private static TimeoutException Unanswered() => new("a shard is on its way to another node, or its node does not answer");
+
+    /// <summary>Asks every shard that could have a stream, and returns the answer of the one that has. Null if none has.</summary>
+    private async Task<T?> AskOwnerAsync<T>(string stream, Func<IDutyGrain, Task<T[]?>> ask)
+        where T : class
+    {
+        var candidates = node.Shards.Where(each => each.Value.Shard.Has(stream));
+        var answers = await Task.WhenAll(candidates.Select(each => TryAsync(each.Key, ask, Patience)));
+        var found = answers.SelectMany(answer => answer ?? []).FirstOrDefault();
+        if (found is null && answers.Contains(null))
+        {
+            throw Unanswered();
+        }
+
+        return found;
+    }
 
     /// <summary>Null if the duty is not being done, or cannot be reached.</summary>
     private async Task<T?> TryAsync<T>(string name, Func<IDutyGrain, Task<T?>> ask, TimeSpan patience)

@@ -11,9 +11,6 @@ internal static class WallClock
     public static async Task PauseAsync(this TimeProvider clock, TimeSpan time, CancellationToken stop) =>
         await Task.Delay(time, clock, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
 
-    /// <summary>Waits for a stop, and then returns without an exception.</summary>
-    public static Task UntilAsync(this TimeProvider clock, CancellationToken stop) => clock.PauseAsync(Timeout.InfiniteTimeSpan, stop);
-
     /// <summary>Runs work that must be over within a time.</summary>
     /// <exception cref="TimeoutException">It was not; the message is <paramref name="late"/> with the time.</exception>
     public static async Task<T> WithinAsync<T>(

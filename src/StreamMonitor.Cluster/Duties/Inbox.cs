@@ -50,6 +50,11 @@ internal sealed partial class Inbox(Ledger ledger, ILogger logger) : IAlarmSink
 
     public void Take(LedgerEntry entry, IReadOnlyList<Alarm> changes, IReadOnlyList<PackedEvidence> evidence)
     {
+        if (changes.Count == 0 && evidence.Count == 0)
+        {
+            return;
+        }
+
         Change[] records = [.. changes.Select(change => new Change(change.ToJson().ToJsonString(), change.Onset, change.Time))];
         if (ledger.Fault is not null)
         {

@@ -1,5 +1,4 @@
 using System.Threading.Channels;
-using StreamMonitor.Service;
 using StreamMonitor.Service.Pipeline;
 using StreamMonitor.Service.Sources;
 using StreamMonitor.Service.Status;
@@ -47,7 +46,7 @@ internal sealed class ShardDuty(string name, Node node, Source source, Shard sha
             try
             {
                 // A source that has finished keeps its place, so that it is still shown and is not started again.
-                var playing = Task.WhenAll(intake.PlayAsync(stop), Node.Clock.UntilAsync(stop));
+                var playing = intake.RunAsync(onIdle: null, stop);
                 var firstEnded = await Task.WhenAny(playing, working);
                 await firstEnded;
             }

@@ -37,6 +37,9 @@ internal interface IDutyGrain : IGrainWithStringKey
     /// <summary>Empty if it has no such stream.</summary>
     Task<StreamDetail[]?> StreamAsync(string id);
 
+    /// <summary>The JSON of a stream's learnt states. Empty if it has no such stream.</summary>
+    Task<string[]?> StatesAsync(string id);
+
     /// <summary>Those of the streams that it has.</summary>
     Task<string[]?> AmongAsync(string[] streams);
 
@@ -103,6 +106,17 @@ internal sealed class DutyGrain(Node node, IMonitor cluster) : Grain, IDutyGrain
     public async Task<StreamDetail[]?> StreamAsync(string id) => Intake is not { } intake ? null
         : await intake.StreamAsync(id) is { } detail ? [detail with { Health = detail.Health with { Node = node.Name } }]
         : [];
+
+    public async Task<string[]?> StatesAsync(string id)
+    {
+        if (Intake is not { } intake)
+        {
+            return null;
+        }
+
+        var learnt = await intake.StatesAsync(id);
+        return learnt is null ? [] : [learnt.ToJson()];
+    }
 
     public Task<string[]?> AmongAsync(string[] streams) =>
         Task.FromResult(Intake is { } intake ? Array.FindAll(streams, intake.HasStream) : null);

@@ -50,6 +50,8 @@ internal sealed partial class MonitorService(
 
     public Task<StreamDetail?> StreamAsync(string id) => IntakeMonitor.StreamAsync(id);
 
+    public Task<StreamStates?> StatesAsync(string id) => IntakeMonitor.StatesAsync(id);
+
     public Task<List<Alarm>> OrphansAsync(List<Alarm> open)
     {
         var orphans = open.FindAll(alarm => !IntakeMonitor.HasStream(alarm.Stream));
@@ -110,7 +112,7 @@ internal sealed partial class MonitorService(
         LogStarted(Intake.Sources.Count, Environment.ProcessorCount, settings.Hooks.Count, settings.Database.Name);
 
         // The ledger and the workers end early only by a fault of this program, which must stop the daemon and not hang it.
-        var firstEnded = await Task.WhenAny(PlayAsync(finished.Token), storing, working);
+        var firstEnded = await Task.WhenAny(Intake.RunAsync(LogIdle, finished.Token), storing, working);
         IsReady = false;
         await finished.CancelAsync();
         if (!firstEnded.IsCompletedSuccessfully)
@@ -121,16 +123,6 @@ internal sealed partial class MonitorService(
 
         await firstEnded;
         await Task.WhenAll(supervising, cleaning);
-    }
-
-    private async Task PlayAsync(CancellationToken stop)
-    {
-        await Intake.PlayAsync(stop);
-        if (!once && !stop.IsCancellationRequested)
-        {
-            LogIdle();
-            await clock.UntilAsync(stop);
-        }
     }
 
     private void ThrowIfStoreFailed(Ledger ledger)

@@ -134,6 +134,7 @@ internal static partial class WebServer
         AlarmRoutes.Map(api);
         OperatorRoutes.Map(api);
         ExportRoutes.Map(api);
+        Make<StateRoutes>().Map(api);
         Make<LiveEvents>().Map(api);
         Make<Ingest>().Map(api);
         server.MapOpenApi("/api/{documentName}/openapi.json");

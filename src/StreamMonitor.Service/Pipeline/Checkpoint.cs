@@ -18,7 +18,7 @@ internal sealed class Checkpoint
     // The workers fill these three, each from its own thread.
     private readonly ConcurrentDictionary<string, long> _sentAtPosition = new();
     private readonly ConcurrentDictionary<Worker, Queue<MonitoredStream>> _awaitingSnapshot = new();
-    private readonly ConcurrentQueue<Statement> _unwritten = new();
+    private readonly ConcurrentQueue<TakenSnapshot> _unwritten = new();
 
     private Checkpoint(SourceLink link, WorkerPool workers, Ledger ledger)
     {
@@ -43,13 +43,13 @@ internal sealed class Checkpoint
     {
         string? place = await NotePositionAsync(stop);
         await TakeRemainingSnapshotsAsync(spread, stop);
+        StoredPosition? position = null;
         if (place is not null && _link.Source.Origin is { } origin)
         {
-            var position = new StoredPosition(_link.Name, origin, place, JsonSerializer.Serialize(_sentAtPosition));
-            _unwritten.Enqueue(Statement.Position(position));
+            position = new StoredPosition(_link.Name, origin, place, JsonSerializer.Serialize(_sentAtPosition));
         }
 
-        await WriteAsync();
+        await WriteAsync(position);
     }
 
     /// <summary>Returns the source's position once every worker has processed the blocks before it, or null if it has none.</summary>
@@ -81,7 +81,7 @@ internal sealed class Checkpoint
         int total = BatchSize + mostRemaining;
         for (int taken = BatchSize; taken < total; taken += BatchSize)
         {
-            await WriteAsync();
+            await WriteAsync(position: null);
             var aheadOfSchedule = (spread * taken / total) - clock.GetElapsedTime(began);
             if (aheadOfSchedule > TimeSpan.Zero)
             {
@@ -113,9 +113,17 @@ internal sealed class Checkpoint
         }
     }
 
-    private async Task WriteAsync()
+    /// <summary>Writes the snapshots that have been taken, and the position if there is one, in one transaction.</summary>
+    private Task WriteAsync(StoredPosition? position) => _ledger.WriteAsync(entry =>
     {
-        await _ledger.WriteAsync([.. _unwritten]);
-        _unwritten.Clear();
-    }
+        while (_unwritten.TryDequeue(out var snapshot))
+        {
+            snapshot.Write(entry);
+        }
+
+        if (position is not null)
+        {
+            entry.Write(Statement.Position(position));
+        }
+    });
 }

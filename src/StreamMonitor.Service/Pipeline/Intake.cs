@@ -18,6 +18,7 @@ internal sealed class Intake
 
     private readonly PipelineSettings _settings;
     private readonly Ledger _ledger;
+    private readonly bool _once;
 
     /// <summary>Takes up what the store holds of the sources.</summary>
     /// <param name="sources">Each with the part of its stations that is to be read.</param>
@@ -38,6 +39,7 @@ internal sealed class Intake
     {
         _settings = settings;
         _ledger = ledger;
+        _once = once;
         Workers = new WorkerPool(settings, profiles, ledger, sink, logger);
 
         SourceLink Link(Source source, Shard shard) => new(source, Workers, settings.Limits, Clock, logger)
@@ -67,8 +69,32 @@ internal sealed class Intake
     /// <summary>Whether live data comes faster than it is judged. A recording that is played unpaced is meant to fill the queues.</summary>
     public bool IsBehind => Workers.IsCrowded && Sources.Any(link => link.Source.IsLive);
 
-    /// <summary>Ends when every source has finished or been stopped, and has its last checkpoint. The workers must be running.</summary>
-    public Task PlayAsync(CancellationToken stop) => Task.WhenAll(Sources.Select(link => PlayWithCheckpointsAsync(link, stop)));
+    /// <summary>
+    /// Plays the sources and applies operators' edits until the stop, or with <c>once</c> until the sources have finished. It ends when
+    /// every source has its last checkpoint. The workers and the ledger must be running.
+    /// </summary>
+    /// <param name="onIdle">Called if every source finishes and the run goes on.</param>
+    /// <param name="stop">Stops the sources.</param>
+    public async Task RunAsync(Action? onIdle, CancellationToken stop)
+    {
+        // Edits that were made while the daemon was down come first, so that they hold for all the data that follows.
+        var editor = new StateEditor(Workers, _ledger);
+        await editor.ApplyWaitingAsync(stop);
+
+        using var finished = CancellationTokenSource.CreateLinkedTokenSource(stop);
+        var editing = editor.RunAsync(finished.Token);
+        await Task.WhenAll(Sources.Select(link => PlayWithCheckpointsAsync(link, stop)));
+        if (_once)
+        {
+            await finished.CancelAsync();
+        }
+        else if (!stop.IsCancellationRequested)
+        {
+            onIdle?.Invoke();
+        }
+
+        await editing;
+    }
 
     /// <summary>Takes over blocks for the source of type http. Returns the last stream that was refused, or null.</summary>
     public async Task<string?> AddPostedAsync(List<SampleBlock> blocks)

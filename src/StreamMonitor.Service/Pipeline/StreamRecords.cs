@@ -29,6 +29,8 @@ internal sealed class StreamRecords(MonitoredStream stream, Ledger ledger, IAlar
     // detector has started afresh. Unless data that is sent again raises them again, they lapse: the processor would never clear them.
     private readonly List<Alarm> _inherited = [];
 
+    private readonly SnapshotOrder _snapshots = new();
+
     /// <summary>Whether the stream has changed since its last snapshot.</summary>
     public bool IsDirty { get; private set; }
 
@@ -55,9 +57,15 @@ internal sealed class StreamRecords(MonitoredStream stream, Ledger ledger, IAlar
         IsDirty = true;
         if (changes.Count > 0 || _awaitingEvidence.Count > 0 || _inherited.Count > 0)
         {
-            Record(changes);
+            Record(changes, appliedEdit: null);
         }
     }
+
+    /// <summary>Stores that an edit has been applied, in one transaction with the changes that it caused and with a snapshot.</summary>
+    public void TakeEdit(QueuedEdit edit, IReadOnlyList<Alarm> changes) => Record(changes, edit);
+
+    /// <summary>Stores that an edit has been refused.</summary>
+    public void RefuseEdit(QueuedEdit edit, string reason) => ledger.Enter(entry => entry.Write(StateEditRows.Answer(edit.Id, reason)));
 
     /// <summary>Clears every open alarm, for a stream whose processor cannot.</summary>
     public void ClearAll(string reason)
@@ -65,16 +73,16 @@ internal sealed class StreamRecords(MonitoredStream stream, Ledger ledger, IAlar
         Alarm[] allClears = [.. _open.Values.Select(alarm => alarm with { State = AlarmState.Cleared, Summary = reason })];
         _open.Clear();
         _inherited.Clear();
-        Enter(allClears, []);
+        Enter(allClears, evidence: [], appliedEdit: null);
     }
 
-    /// <summary>Returns the statement that stores the stream's snapshot, or that deletes it if the stream has no processor.</summary>
-    public Statement Snapshot()
+    /// <summary>Takes the stream's snapshot. If the stream has no processor, writing the result deletes the stored one.</summary>
+    public TakenSnapshot Snapshot()
     {
         IsDirty = false;
         if (stream.Processor is not { } processor)
         {
-            return Statement.ForgetStream(stream.Source.Name, stream.Id);
+            return NoSnapshot();
         }
 
         var followed = _open.Keys.Except(_inherited.Select(alarm => alarm.Id));
@@ -86,13 +94,16 @@ internal sealed class StreamRecords(MonitoredStream stream, Ledger ledger, IAlar
             stream.Progress.Horizon,
             Block: (long)(stream.BlockSeconds * DataTime.Second),
             processor.Snapshot());
-        return Statement.Stream(stored);
+        string states = StreamStates.Of(stream).ToJson();
+        return _snapshots.Next(Statement.Stream(stored, states));
     }
 
     /// <summary>Deletes the stream's snapshot from the store.</summary>
-    public void Forget() => ledger.Enter(entry => entry.Write(Statement.ForgetStream(stream.Source.Name, stream.Id)));
+    public void Forget() => ledger.Enter(NoSnapshot().Write);
 
-    private void Record(IReadOnlyList<Alarm> changes)
+    private TakenSnapshot NoSnapshot() => _snapshots.Next(Statement.ForgetStream(stream.Source.Name, stream.Id));
+
+    private void Record(IReadOnlyList<Alarm> changes, QueuedEdit? appliedEdit)
     {
         var evidence = new List<PackedEvidence>();
         foreach (var change in changes)
@@ -112,7 +123,7 @@ internal sealed class StreamRecords(MonitoredStream stream, Ledger ledger, IAlar
         }
 
         var allClears = ClearLapsed();
-        Enter([.. changes, .. allClears], evidence);
+        Enter([.. changes, .. allClears], evidence, appliedEdit);
     }
 
     private void Track(Alarm change)
@@ -161,20 +172,37 @@ internal sealed class StreamRecords(MonitoredStream stream, Ledger ledger, IAlar
         return allClears;
     }
 
-    private void Enter(Alarm[] changes, List<PackedEvidence> evidence)
+    private void Enter(Alarm[] changes, List<PackedEvidence> evidence, QueuedEdit? appliedEdit)
     {
-        if (changes.Length == 0 && evidence.Count == 0)
+        if (changes.Length == 0 && evidence.Count == 0 && appliedEdit is null)
         {
             return;
         }
 
-        // If the source cannot send its data again, the snapshot must include the change, or a restart would open a second alarm.
-        bool needsSnapshot = changes.Length > 0 && stream.Source.IsStored && stream.Source.Source.Origin is null;
-        Statement[] snapshot = needsSnapshot ? [Snapshot()] : [];
+        bool needsSnapshot = stream.Source.IsStored && (appliedEdit is not null || changes.Any(NeedsSnapshot));
+        var snapshot = needsSnapshot ? Snapshot() : null;
         ledger.Enter(entry =>
         {
             sink.Take(entry, changes, evidence);
-            entry.Write(snapshot);
+            snapshot?.Write(entry);
+            if (appliedEdit is not null)
+            {
+                entry.Write(StateEditRows.Answer(appliedEdit.Id, refusal: null));
+            }
         });
+    }
+
+    /// <summary>Whether a change must be stored together with a snapshot that includes it.</summary>
+    private bool NeedsSnapshot(Alarm change)
+    {
+        // If the source cannot send its data again, a restart would otherwise open a second alarm.
+        if (stream.Source.Source.Origin is null)
+        {
+            return true;
+        }
+
+        // Whoever hears of a learnt state must be able to list and edit it, also after a crash. And an edit that is applied at a
+        // restart must not come before changes of state that are stored already, or they would be found again with another outcome.
+        return change.Kind == AlarmKind.Regime && stream.Processor?.LearntStates() is not null;
     }
 }

@@ -3,7 +3,9 @@ using Microsoft.Extensions.Logging;
 using StreamMonitor.Engine.Alarms;
 using StreamMonitor.Engine.Processing;
 using StreamMonitor.Engine.Profiles;
+using StreamMonitor.Engine.States;
 using StreamMonitor.Service.Sources;
+using StreamMonitor.Service.Storage;
 using StreamMonitor.Waveforms;
 
 namespace StreamMonitor.Service.Pipeline;
@@ -14,6 +16,8 @@ namespace StreamMonitor.Service.Pipeline;
 /// </summary>
 internal sealed partial class Worker(Func<ProfileSelector> profiles, TimeProvider clock, ILogger logger)
 {
+    private const string FailedSummary = "Monitoring of the stream failed, and starts afresh.";
+
     private const int QueueCapacity = 1024;
 
     // A queue that sources are waiting for is completely full only at moments, so it counts as crowded before that.
@@ -102,6 +106,43 @@ internal sealed partial class Worker(Func<ProfileSelector> profiles, TimeProvide
                 Drive(stream, quiet.TotalSeconds, static (processor, seconds) => processor.Silence(seconds));
             }
         }
+    }
+
+    /// <summary>Applies an operator's edit to a stream's learnt states, or refuses it. Either outcome goes to the store.</summary>
+    public void Edit(MonitoredStream stream, QueuedEdit queued)
+    {
+        if (!_streams.Contains(stream) || stream.Processor is not { } processor)
+        {
+            stream.Records.RefuseEdit(queued, "The stream has no states at present.");
+            return;
+        }
+
+        IReadOnlyList<Alarm> changes;
+        try
+        {
+            changes = processor.Edit(queued.Edit);
+        }
+        catch (StateEditException refusal)
+        {
+            stream.Records.RefuseEdit(queued, refusal.Message);
+            return;
+        }
+        catch (Exception error)
+        {
+            StartAfresh(stream, error);
+            stream.Records.RefuseEdit(queued, FailedSummary);
+            return;
+        }
+
+        stream.Records.TakeEdit(queued, changes);
+        LogEdit(stream, queued.Edit);
+    }
+
+    private void LogEdit(MonitoredStream stream, StateEdit edit)
+    {
+        string id = DisplayText.Escape(stream.Id);
+        string description = DisplayText.Escape(edit.Describe());
+        LogEdited(id, description);
     }
 
     private void Take(MonitoredStream stream, SampleBlock block, SourceLink sender)
@@ -193,15 +234,23 @@ internal sealed partial class Worker(Func<ProfileSelector> profiles, TimeProvide
         }
         catch (Exception error)
         {
-            // This processor's state can no longer be trusted, but that of the other streams can.
-            stream.Processor = null;
-            stream.Records.ClearAll("Monitoring of the stream failed, and starts afresh.");
-            LogFailed(error, DisplayText.Escape(stream.Id));
+            StartAfresh(stream, error);
             return;
         }
 
         stream.Records.Take(changes);
     }
+
+    /// <summary>Drops a processor that has thrown. Its state can no longer be trusted, but that of the other streams can.</summary>
+    private void StartAfresh(MonitoredStream stream, Exception error)
+    {
+        stream.Processor = null;
+        stream.Records.ClearAll(FailedSummary);
+        LogFailed(error, DisplayText.Escape(stream.Id));
+    }
+
+    [LoggerMessage(LogLevel.Information, "Stream {Stream}: an operator's edit is applied: {Edit}")]
+    private partial void LogEdited(string stream, string edit);
 
     [LoggerMessage(LogLevel.Warning, "Stream {Stream}: {Remarks}")]
     private partial void LogRemarks(string stream, string remarks);

@@ -1,4 +1,5 @@
 using StreamMonitor.Engine.Alarms;
+using StreamMonitor.Service.Pipeline;
 using StreamMonitor.Waveforms;
 
 namespace StreamMonitor.Service.Status;
@@ -25,6 +26,9 @@ internal interface IMonitor
 
     /// <summary>Null if there is no such stream.</summary>
     Task<StreamDetail?> StreamAsync(string id);
+
+    /// <summary>What a stream has learnt. Null if there is no such stream.</summary>
+    Task<StreamStates?> StatesAsync(string id);
 
     /// <summary>Those of the alarms whose streams are not being monitored.</summary>
     Task<List<Alarm>> OrphansAsync(List<Alarm> open);

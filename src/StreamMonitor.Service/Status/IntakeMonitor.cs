@@ -46,14 +46,19 @@ internal sealed class IntakeMonitor(Intake intake)
             return null;
         }
 
-        var copying = new Task<StreamCopy>(() => new StreamCopy(stream), TaskCreationOptions.RunContinuationsAsynchronously);
-        if (!stream.Worker.TryQueue(() => copying.RunSynchronously(TaskScheduler.Default)))
+        var copy = await AskWorkerAsync(stream, () => new StreamCopy(stream));
+        return copy.ToDetail();
+    }
+
+    /// <inheritdoc cref="StreamAsync"/>
+    public async Task<StreamStates?> StatesAsync(string id)
+    {
+        if (intake.Workers.Get(id) is not { } stream)
         {
-            throw new TimeoutException("the stream's worker is too far behind to be asked");
+            return null;
         }
 
-        var copy = await copying.WaitAsync(WorkerTimeout, intake.Clock);
-        return copy.ToDetail();
+        return await AskWorkerAsync(stream, () => StreamStates.Of(stream));
     }
 
     /// <inheritdoc cref="IMonitor.IngestAsync"/>
@@ -71,6 +76,17 @@ internal sealed class IntakeMonitor(Intake intake)
 
     /// <inheritdoc cref="IMonitor.RefuseIngest"/>
     public void RefuseIngest(string what) => intake.Http?.Refuse(what);
+
+    private Task<T> AskWorkerAsync<T>(MonitoredStream stream, Func<T> question)
+    {
+        var asking = new Task<T>(question, TaskCreationOptions.RunContinuationsAsynchronously);
+        if (!stream.Worker.TryQueue(() => asking.RunSynchronously(TaskScheduler.Default)))
+        {
+            throw new TimeoutException("the stream's worker is too far behind to be asked");
+        }
+
+        return asking.WaitAsync(WorkerTimeout, intake.Clock);
+    }
 
     private StreamHealth WithSparkline(StreamHealth health)
     {

@@ -21,7 +21,7 @@ internal enum StreamState
 /// <param name="Source">The one that first sent it.</param>
 /// <param name="Node">In a cluster, the one that has it.</param>
 /// <param name="State">What an operator needs to know first.</param>
-/// <param name="Model">The one in force, with a set of steady states.</param>
+/// <param name="Model">The learnt state that it is in, or with a set of steady states the model in force.</param>
 /// <param name="SampleRate">Of its latest block.</param>
 /// <param name="LastSample">In data time.</param>
 /// <param name="Live">False for a recording, whose latency is only its age.</param>

@@ -143,12 +143,15 @@ internal sealed partial class Ledger : IDisposable
     public Task<T> ReadAsync<T>(Func<AlarmStore, T> read) => EnterAsync(entry => read(entry.Store));
 
     /// <summary>Completes after the attempt to store the statements, whether or not it succeeds.</summary>
-    public async Task WriteAsync(IReadOnlyList<Statement> statements)
+    public Task WriteAsync(IReadOnlyList<Statement> statements) => WriteAsync(entry => entry.Write(statements));
+
+    /// <summary>Queues an entry, and completes after the attempt to store what it wrote, whether or not that succeeds.</summary>
+    public async Task WriteAsync(Action<LedgerEntry> write)
     {
         var tried = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
         await _queue.Writer.WriteAsync(entry =>
         {
-            entry.Write(statements);
+            write(entry);
             entry.AfterCommit(tried.SetResult);
         });
         await tried.Task;

@@ -40,11 +40,20 @@ internal static class Migrations
             shard TEXT NOT NULL, epoch BIGINT NOT NULL, serial BIGINT NOT NULL, content TEXT NOT NULL,
             PRIMARY KEY (epoch, serial, shard));
         """,
+        """
+        CREATE TABLE states (
+            source TEXT NOT NULL, stream TEXT NOT NULL, horizon BIGINT NOT NULL, content TEXT NOT NULL, PRIMARY KEY (stream, source),
+            FOREIGN KEY (source, stream) REFERENCES streams (source, id) ON DELETE CASCADE ON UPDATE CASCADE);
+        CREATE TABLE state_edits (
+            id TEXT PRIMARY KEY, serial BIGINT NOT NULL, stream TEXT NOT NULL, action TEXT NOT NULL, state BIGINT NOT NULL, name TEXT,
+            target BIGINT, requested BIGINT NOT NULL, outcome TEXT NOT NULL, reason TEXT);
+        CREATE INDEX waiting_state_edits ON state_edits (serial) WHERE outcome = 'waiting';
+        """,
     ];
 
     /// <summary>Every table that holds data, each after those that it refers to.</summary>
     public static readonly string[] Tables =
-        ["alarms", "changes", "evidence", "deliveries", "streams", "positions", "silences", "leases", "inbox"];
+        ["alarms", "changes", "evidence", "deliveries", "streams", "positions", "silences", "leases", "inbox", "states", "state_edits"];
 
     /// <exception cref="InvalidDataException">The store is of a newer version.</exception>
     public static void Apply(DbConnection connection, string name, string[] steps)

@@ -30,6 +30,7 @@ internal sealed class Retention(SettingsSection section, bool isInMemory)
         using var transaction = Database.Begin(connection);
         connection.Execute("DELETE FROM alarms WHERE id = @Id", doomed, transaction);
         connection.Execute("DELETE FROM silences WHERE expires < @now", new { now }, transaction);
+        StateEditRows.Expire(connection, transaction, now);
         transaction.Commit();
     }
 }

@@ -64,13 +64,16 @@ internal sealed record Statement(string Sql, object Values, string? Replaces = n
         return new Statement(Sql, values, Replaces: $"delivery {change} {hook}");
     }
 
-    public static Statement Stream(StoredStream stream) => new(
+    /// <summary>Stores a stream's snapshot, and beside it the JSON of the learnt states that the snapshot holds.</summary>
+    public static Statement Stream(StoredStream stream, string states) => new(
         """
         INSERT INTO streams VALUES (@Source, @Id, @Alarms, @Heard, @Horizon, @Block, @Snapshot) ON CONFLICT (source, id)
         DO UPDATE SET alarms = excluded.alarms, heard = excluded.heard, horizon = excluded.horizon, block = excluded.block,
-            snapshot = excluded.snapshot
+            snapshot = excluded.snapshot;
+        INSERT INTO states VALUES (@Source, @Id, @Horizon, @states) ON CONFLICT (stream, source)
+        DO UPDATE SET horizon = excluded.horizon, content = excluded.content
         """,
-        stream,
+        new { stream.Source, stream.Id, stream.Alarms, stream.Heard, stream.Horizon, stream.Block, stream.Snapshot, states },
         $"stream {stream.Source} {stream.Id}");
 
     public static Statement ForgetStream(string source, string id) =>

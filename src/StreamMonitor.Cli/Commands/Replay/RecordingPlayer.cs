@@ -8,7 +8,8 @@ using StreamMonitor.Waveforms;
 namespace StreamMonitor.Cli.Commands.Replay;
 
 /// <summary>Runs recorded blocks through a processor for each stream and through the network rules, and reports the changes.</summary>
-internal sealed class RecordingPlayer(MonitorSettings settings, ProfileSelector profiles, int threads, ReplayReport report)
+internal sealed class RecordingPlayer(
+    MonitorSettings settings, ProfileSelector profiles, int threads, ReplayReport report, StateFiles? stateFiles)
 {
     private readonly StreamBatch _batch = new(threads);
 
@@ -49,6 +50,7 @@ internal sealed class RecordingPlayer(MonitorSettings settings, ProfileSelector 
         {
             Write(processor.Flush(), coincidence, file);
             report.EndStream(processor);
+            stateFiles?.Add(processor);
         }
     }
 

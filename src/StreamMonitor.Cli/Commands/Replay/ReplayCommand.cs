@@ -26,6 +26,12 @@ internal static class ReplayCommand
             throw new UsageException("give either paths or --fdsn");
         }
 
+        var stateFiles = parsed.GetValue(options.SaveStates) switch
+        {
+            null => null,
+            "" or "-" => throw new UsageException("--save-states needs a file, because standard output has the alarms"),
+            var file => new StateFiles(file, terminal),
+        };
         var settings = options.Settings.Load(parsed, defaultFile: null, forDaemon: false, fdsnKeys);
         var set = parsed.GetValue(options.Models) is { } path ? ModelSet.Load(path) : null;
         var profiles = settings.Profiles.With(profile => profile with { Models = set ?? profile.Models });
@@ -35,7 +41,7 @@ internal static class ReplayCommand
 
         // Several threads need a batch of blocks, which would hold back the alarms of a pipe or a slow server until more had come.
         int threads = !usesFdsn && files.All(IsOnDisk) ? Environment.ProcessorCount : 1;
-        var player = new RecordingPlayer(settings, profiles, threads, report);
+        var player = new RecordingPlayer(settings, profiles, threads, report, stateFiles);
         if (settings.Window(FdsnOptions.SourceName) is { } window)
         {
             player.Play(window.ReadAsync(readOptions, TimeProvider.System, CancellationToken.None).ToBlockingEnumerable());
@@ -53,6 +59,7 @@ internal static class ReplayCommand
         }
 
         report.Finish();
+        stateFiles?.Write();
         RecordingOptions.RequireStreams(report.Streams, terminal);
     }
 

@@ -15,5 +15,8 @@ internal sealed class ReplayOptions(Command command)
 
     public Option<bool> Each { get; } = command.Flag("--each", "Treat every file on its own, instead of joining the files of a stream.");
 
+    public Option<string> SaveStates { get; } = command.Text(
+        "--save-states", "F", "Write the learnt states as a model set. With several streams, each one's id is put into the file's name.");
+
     public Option<bool> Json { get; } = command.Json();
 }

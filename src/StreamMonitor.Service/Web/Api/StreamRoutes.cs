@@ -1,9 +1,7 @@
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
-using Microsoft.AspNetCore.Http.Features;
 using Microsoft.AspNetCore.Routing;
 using StreamMonitor.Service.Status;
-using StreamMonitor.Waveforms;
 
 namespace StreamMonitor.Service.Web.Api;
 
@@ -44,10 +42,8 @@ internal static class StreamRoutes
 
     private static async Task<StreamView> OneAsync(IMonitor monitor, HttpContext context, string id)
     {
-        // The router leaves %2F as it is, so that its value cannot tell a slash from those three characters.
-        string raw = context.Features.GetRequiredFeature<IHttpRequestFeature>().RawTarget.Split('?')[0].TrimEnd('/').Split('/')[^1];
-        var (health, waveform, cusums, evidence, spectrum, bispectrum) = await monitor.StreamAsync(Uri.UnescapeDataString(raw))
-            ?? throw Problems.NotFound($"no stream {DisplayText.Quote(id)} is being monitored");
+        var (health, waveform, cusums, evidence, spectrum, bispectrum) = await monitor.StreamAsync(StreamId.Of(context))
+            ?? throw StreamId.NotMonitored(id);
         return new StreamView(health, WaveformView.Of(waveform), cusums, evidence, spectrum, bispectrum);
     }
 }

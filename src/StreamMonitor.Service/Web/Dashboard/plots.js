@@ -152,8 +152,20 @@ export function drawProbabilities(target, updates, onset, ...text) {
   target.draw(options, [times, ...names.map(name => updates.map(update => update.probabilities[name] ?? null))], ...text);
 }
 
+const frequencies = () => ({ scale: { time: false }, axis: axis('Frequency (Hz)', { size: 26 }), series: { label: 'Hz', value } });
+const logarithmic = () => ({ distr: 3 });
+
 export function drawSpectrum(target, { stepHz, power }, ...text) {
-  const x = { scale: { time: false }, axis: axis('Frequency (Hz)', { size: 26 }), series: { label: 'Hz', value } };
-  const options = over(x, 'spectrum', upright('Power per Hz'), { distr: 3 }, line('Power', 0, { width: 1.5 }));
+  const options = over(frequencies(), 'spectrum', upright('Power per Hz'), logarithmic(), line('Power', 0, { width: 1.5 }));
   target.draw(options, [power.map((_, i) => i * stepHz), power], ...text);
+}
+
+/** The first state is the normal one. There are more states than colours, so dashes tell them apart as well. */
+export function drawStateSpectra(target, states, ...text) {
+  const dashes = [[10, 3, 2, 3], [], [7, 4], [2, 3]];
+  const style = i => (i === 0 ? { width: 3 } : { width: 1.5, dash: dashes[i % dashes.length] });
+  const lines = states.map((state, i) => line(state.name, i, style(i)));
+  const key = JSON.stringify(states.map(state => state.name));
+  const options = over(frequencies(), key, upright('Power per Hz'), logarithmic(), ...lines);
+  target.draw(options, [states[0].spectrum.frequenciesHz, ...states.map(state => state.spectrum.power)], ...text);
 }

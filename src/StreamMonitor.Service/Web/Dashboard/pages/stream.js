@@ -4,10 +4,11 @@ import { count, latency, number, percent, time } from '../format.js';
 import { heatMap, topOf } from '../heatmap.js';
 import { drawCusum, drawSpectrum, drawWaveform, panel } from '../plots.js';
 import { alarmTable, rawSwitch, silenceForm, silenceTable, streamBadge } from './parts.js';
+import { statesSection } from './states.js';
 
 const meanings = {
   event: 'Evidence that the signal has left its background. An event is raised at the dashed line.',
-  regime: 'Evidence for the model that is nearest to taking over.',
+  regime: 'Evidence that the stream has left the state or model that is in force.',
   nonlinearity: 'Evidence that the bispectrum has left its baseline. It pauses during an alarm.',
 };
 
@@ -17,6 +18,7 @@ export function streamPage(id, { refresh, act }) {
   const waveform = panel('Waveform', 'waveform', 220, raw);
   const cusums = Object.fromEntries(Object.keys(meanings).map(kind => [kind, panel(`CUSUM: ${kind}`, `cusum-${kind}`, 170)]));
   const [spectrum, bispectrum] = [panel('Spectrum', 'spectrum', 300), heatMap('Bispectrum', 'bispectrum')];
+  const states = statesSection(id, refresh);
   show(head, h('h1', null, id));
 
   async function loadStored() {
@@ -40,7 +42,9 @@ export function streamPage(id, { refresh, act }) {
     }
     if (stream.spectrum) drawSpectrum(spectrum, stream.spectrum, 'Of the rolling window, after the high-pass filter.');
     if (stream.bispectrum) bispectrum.draw(stream.bispectrum, topOf(stream.bispectrum));
-    evidence.hidden = !Object.keys(stream.modelEvidence).length;
+
+    // A stream that knows only its normal state has nothing to compare it with.
+    evidence.hidden = Object.keys(stream.modelEvidence).length < 2;
     show(evidence, models(Object.entries(stream.modelEvidence), stream.health.model));
   }
 
@@ -59,6 +63,7 @@ export function streamPage(id, { refresh, act }) {
         silenced,
       ),
       waveform.element,
+      ...states.parts,
       h(
         'div',
         { class: 'columns' },
@@ -68,8 +73,8 @@ export function streamPage(id, { refresh, act }) {
       alarms,
     ],
 
-    // Either may fail without the other: a stream that has gone still has its alarms.
-    load: () => Promise.all([loadStored(), loadLive()]),
+    // Each may fail without the others: a stream that has gone still has its alarms.
+    load: () => Promise.all([loadStored(), loadLive(), states.load()]),
   };
 }
 
