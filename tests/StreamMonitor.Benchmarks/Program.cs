@@ -12,6 +12,7 @@ const string Labels = "../shared/data/pnw/labels.csv";
     ("steim", SteimBenchmark.Run),
     ("replay", ReplayBenchmark.Run),
     ("streams", StreamsBenchmark.Run),
+    ("states", StatesBenchmark.Run),
     ("days", ReplayBenchmark.RunDays),
     ("inspect", ReplayBenchmark.RunInspect),
     ("toolkit", ToolkitBenchmark.Run),

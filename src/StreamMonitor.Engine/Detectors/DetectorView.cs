@@ -16,7 +16,7 @@ internal sealed record DetectorView(AlarmKind Kind)
 
     public double Threshold { get; init; }
 
-    /// <summary>Whether the stream is to be shown as warming up, because this detector cannot raise an alarm yet.</summary>
+    /// <summary>Whether the whole stream is to be shown as warming up, because this detector cannot raise an alarm yet.</summary>
     public bool IsWarmingUp { get; init; }
 
     /// <summary>The least data time that the detector still needs before it can raise an alarm, or null if it is ready.</summary>

@@ -22,6 +22,7 @@ internal sealed class Challenger(int order)
     private readonly ProductSums[] _products = new ProductSums[WindowHops * ResidualProducts.Count];
 
     private readonly RecentValues _restlessness = new(RestlessnessHops);
+    private readonly RecentValues _scores = new(WindowHops);
     private readonly LagCovariance _pooled = new(order);
     private double _margin = LeastMargin;
     private int _hopsSinceMargin;
@@ -48,6 +49,9 @@ internal sealed class Challenger(int order)
     /// </summary>
     public double Margin => _margin;
 
+    /// <summary>The scores of the hops of the window, the oldest first.</summary>
+    public ReadOnlySpan<float> WindowScores => _scores.Last(WindowHops);
+
     /// <summary>
     /// Takes at most <see cref="Room"/> finite samples, and says whether they complete a hop that joins the window. A hop that is
     /// constant, or mostly lost to gaps, does not.
@@ -61,6 +65,11 @@ internal sealed class Challenger(int order)
         }
 
         bool isUsable = TakeHop();
+        if (isUsable)
+        {
+            _scores.Add(Score);
+        }
+
         _buffer.Advance();
         return isUsable;
     }
@@ -93,6 +102,8 @@ internal sealed class Challenger(int order)
         _window.ForEach(hop => hop.Transfer(archive));
         archive.Values<ProductSums>(_products);
         archive.Require(Array.TrueForAll(_products, sums => sums.IsPossible), "a sum of products");
+        _scores.Transfer(archive);
+        archive.Require(_scores.Count == hops, "the number of scores");
         _restlessness.Transfer(archive);
         archive.Finite(ref _margin);
         archive.Require(_margin >= LeastMargin, "the margin");

@@ -21,17 +21,17 @@ internal sealed class LagCovariance(int order)
     /// <summary>G ← G + weight · other.</summary>
     public void Add(LagCovariance other, double weight) => TensorPrimitives.MultiplyAdd(other._entries, weight, _entries, _entries);
 
-    /// <summary>Sets G to the covariance of the rows in some stretches, each lag about its own mean.</summary>
+    /// <summary>Sets G to the covariance of some rows, each lag about its own mean.</summary>
     /// <param name="x">The row that starts at t holds x[t] to x[t + p].</param>
-    /// <param name="stretches">The rows to use.</param>
+    /// <param name="scored">The rows to use.</param>
     /// <param name="noise">The variance of white noise to add, which keeps G positive definite.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Measure(ReadOnlySpan<double> x, List<(int Start, int Length)> stretches, double noise)
+    public void Measure(ReadOnlySpan<double> x, ScoredRows scored, double noise)
     {
         Clear();
         Span<double> sums = stackalloc double[Size];
         int rows = 0;
-        foreach (var (start, length) in stretches)
+        foreach (var (start, length) in scored.Stretches())
         {
             AddProducts(x.Slice(start, length + order), sums);
             rows += length;

@@ -28,8 +28,6 @@ internal sealed class RecentValues(int capacity)
         _count++;
     }
 
-    public void Clear() => _count = 0;
-
     /// <summary>The last <paramref name="count"/> values before the latest <paramref name="skip"/>, or as many as there are.</summary>
     public ReadOnlySpan<float> Last(int count, int skip = 0)
     {
@@ -48,6 +46,19 @@ internal sealed class RecentValues(int capacity)
         }
 
         return MedianOf(copy);
+    }
+
+    /// <summary>The median distance between neighbours among the last <paramref name="count"/> values.</summary>
+    public double MedianStep(int count)
+    {
+        var values = Last(count);
+        Span<double> steps = stackalloc double[Math.Max(0, values.Length - 1)];
+        for (int i = 0; i < steps.Length; i++)
+        {
+            steps[i] = Math.Abs((double)values[i + 1] - values[i]);
+        }
+
+        return MedianOf(steps);
     }
 
     public void Transfer(StateArchive archive)

@@ -104,7 +104,7 @@ internal sealed class SampleHop(int order)
     private void Measure(Span<double> room)
     {
         TensorPrimitives.ConvertTruncating<float, double>(_values, room);
-        Covariance.Measure(room, _scored.Stretches(), NoiseFloor);
+        Covariance.Measure(room, _scored, NoiseFloor);
         OwnVariance = Math.Max(NoiseFloor, Covariance.Solve(stackalloc double[order + 1]));
     }
 }

@@ -43,30 +43,41 @@ internal struct ScoredRows
     }
 
     /// <summary>The stretches of consecutive scored samples, in order.</summary>
-    public readonly List<(int Start, int Length)> Stretches()
+    public readonly StretchEnumerator Stretches() => new(this);
+
+    /// <summary>The first sample from this one on that is scored, or that is not. It is the hop's length if there is none.</summary>
+    private readonly int Next(int row, bool isScored)
     {
-        if (Count == SampleHop.Length)
+        while (row < SampleHop.Length)
         {
-            return [(0, SampleHop.Length)];
-        }
-
-        var stretches = new List<(int, int)>();
-        int start = 0;
-        for (int row = 0; row <= SampleHop.Length; row++)
-        {
-            if (row < SampleHop.Length && Contains(row))
+            ulong word = isScored ? this[row / BitsPerWord] : ~this[row / BitsPerWord];
+            int bit = row % BitsPerWord;
+            if (word >> bit != 0)
             {
-                continue;
+                return row + BitOperations.TrailingZeroCount(word >> bit);
             }
 
-            if (row > start)
-            {
-                stretches.Add((start, row - start));
-            }
-
-            start = row + 1;
+            row += BitsPerWord - bit;
         }
 
-        return stretches;
+        return SampleHop.Length;
+    }
+
+    /// <summary>Serves a foreach loop, and allocates nothing.</summary>
+    public struct StretchEnumerator(ScoredRows rows)
+    {
+        private int _start;
+        private int _end;
+
+        public readonly (int Start, int Length) Current => (_start, _end - _start);
+
+        public readonly StretchEnumerator GetEnumerator() => this;
+
+        public bool MoveNext()
+        {
+            _start = rows.Next(_end, isScored: true);
+            _end = rows.Next(_start, isScored: false);
+            return _end > _start;
+        }
     }
 }

@@ -14,6 +14,7 @@ internal sealed class ReplayReport(Terminal terminal, bool json)
 
     private readonly SortedDictionary<AlarmKind, int> _raised = [];
     private readonly Stopwatch _sinceProgress = Stopwatch.StartNew();
+    private readonly WarmUpNotes _warmUps = new(terminal);
     private long _samples;
     private bool _hasRefused;
 
@@ -77,10 +78,13 @@ internal sealed class ReplayReport(Terminal terminal, bool json)
         {
             terminal.Note($"{processor.Stream}: {remarks}");
         }
+
+        _warmUps.Add(processor);
     }
 
     public void Finish()
     {
+        _warmUps.Finish();
         if (!json && Streams > 0)
         {
             var counts = _raised.Select(kind => $"{kind.Value} {kind.Key.Name()}");

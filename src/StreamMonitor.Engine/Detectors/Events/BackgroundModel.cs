@@ -60,6 +60,17 @@ internal sealed class BackgroundModel
 
     public bool IsReady => _inverseDeviation > 0;
 
+    /// <summary>The fewest samples that it needs to become ready. It learns from whole blocks.</summary>
+    public double SamplesToWarmUp
+    {
+        get
+        {
+            int blockLength = _block.Length - Order;
+            double blocks = Math.Max(1, Math.Ceiling((_warmUp - _moments.Weight) / blockLength));
+            return (blocks * blockLength) + Order - _count;
+        }
+    }
+
     /// <summary>How many samples it can <see cref="Predict"/> before it next learns.</summary>
     public int Room => IsReady && _count >= Order ? _block.Length - 1 - _count : 0;
 

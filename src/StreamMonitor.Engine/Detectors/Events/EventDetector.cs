@@ -146,6 +146,7 @@ internal sealed class EventDetector : IDetector
         Trace = _trace,
         Threshold = _budget.Threshold,
         IsWarmingUp = !_background.IsReady,
+        WarmUpSeconds = _background.IsReady ? null : _background.SamplesToWarmUp / _sampleRate,
     };
 
     public void Transfer(StateArchive archive)

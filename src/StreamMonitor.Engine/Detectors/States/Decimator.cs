@@ -26,20 +26,16 @@ internal sealed class Decimator(ConditioningSettings settings)
     /// <summary>The next sample follows a gap.</summary>
     public void Break() => _isBroken = true;
 
-    /// <summary>Prepares for a run of samples, and says whether its outputs continue the earlier ones without a gap.</summary>
-    public bool Begin(in SampleRun run)
+    /// <summary>Prepares for a run of samples.</summary>
+    /// <returns>The outputs that fall into a short gap before the run. Null after a longer gap, which the outputs then have too.</returns>
+    public double[]? Begin(in SampleRun run)
     {
-        bool continues = !_isBroken || TryBridge(run.Times[0], run.Channel(0)[0]);
-        if (!continues)
-        {
-            _resampler.Reset();
-        }
-
+        double[]? bridge = _isBroken ? Bridge(run.Times[0], run.Channel(0)[0]) : [];
         _isBroken = false;
         _hasLast = true;
         _last = run.Channel(0)[^1];
         _lastTime = run.Times[run.Length - 1];
-        return continues;
+        return bridge;
     }
 
     /// <summary>Takes a sample of the run, and says whether it yields an output.</summary>
@@ -55,23 +51,24 @@ internal sealed class Decimator(ConditioningSettings settings)
         archive.Require(Math.Abs(_last) < SampleRun.LargestValue, "the last sample");
     }
 
-    /// <summary>Feeds the missing samples to the filter. Returns false if there are too many, or if an output falls among them.</summary>
-    private bool TryBridge(long time, double next)
+    private double[]? Bridge(long time, double next)
     {
         double missing = Math.Round(DataTime.SecondsBetween(_lastTime, time) * settings.InputRate) - 1;
         if (!_hasLast || missing is not (>= 1 and <= LongestBridge))
         {
-            return false;
+            _resampler.Reset();
+            return null;
         }
 
+        var outputs = new List<double>();
         for (int i = 1; i <= missing; i++)
         {
-            if (_resampler.Step(double.Lerp(_last, next, i / (missing + 1)), out _))
+            if (_resampler.Step(double.Lerp(_last, next, i / (missing + 1)), out double output))
             {
-                return false;
+                outputs.Add(output);
             }
         }
 
-        return true;
+        return [.. outputs];
     }
 }

@@ -10,62 +10,57 @@ namespace StreamMonitor.Engine.Detectors.States;
 internal sealed class Departure
 {
     private const int Window = Challenger.WindowHops;
-    private const int LongestSpan = 32;
 
-    // A settled loss stays within this factor.
+    // The tests look back over this many hops at most.
+    private const int History = 64;
+
+    // A settled loss stays within a factor of 1.25, or within two of its own usual steps from hop to hop. A coda that dies away
+    // evenly moves by eight steps or more from one half of a change to the other.
     private const double SettledRatio = 1.25;
+    private const double SettledSteps = 2;
 
-    // A steady stream's level stays within these logarithms from one third of the change to another. The first is for the hop's own
-    // residuals, whose median over a third varies by 0.02 by chance. The reigning state's residuals are coloured, and vary more.
-    private const double SteadyOwnLevel = 0.06;
-    private const double SteadyGain = 0.1;
-    private const int LeastSteadyHops = 2 * Window;
+    // A flat level stays within these logarithms from one third of the change to another. The first is for the hops' own residuals,
+    // whose median over a third varies by about 0.02 by chance. The reigning state's residuals are coloured, and vary more.
+    private const double FlatOwnLevel = 0.06;
+    private const double FlatGain = 0.1;
+    private const int LeastFlatHops = 2 * Window;
 
     private readonly HopCusum _cusum = new();
-    private readonly RecentValues _losses = new(2 * LongestSpan);
-    private readonly RecentValues _gains = new(2 * LongestSpan);
-    private readonly RecentValues _ownLevels = new(2 * LongestSpan);
+    private readonly RecentValues _logLosses = new(History);
+    private readonly RecentValues _gains = new(History);
+    private readonly RecentValues _ownLevels = new(History);
+    private double _margin;
 
     public HopCusum Cusum => _cusum;
 
-    /// <summary>The sum that any settled change needs. The window is added because the challenger takes that long to adapt.</summary>
-    public static double UsualThreshold(double hold) => Window + hold;
-
     /// <summary>Takes the reigning state's fit to the challenger's latest hop.</summary>
-    public void Step(HopFit fit, Challenger challenger, long hopStart, double hold)
+    /// <param name="fit">That fit.</param>
+    /// <param name="challenger">The challenger.</param>
+    /// <param name="hopStart">The time of the hop's first sample.</param>
+    /// <param name="hold">How many hops a change must last.</param>
+    /// <returns>The threshold that the sum has reached, if the change is a lasting one. Otherwise null.</returns>
+    public double? Step(HopFit fit, Challenger challenger, long hopStart, double hold)
     {
-        double loss = fit.Score - challenger.Score;
-        _losses.Add(loss);
+        // The margin does not grow during a change, or a restless new state would raise its own bar.
+        bool isChanging = _cusum.Sum > 0;
+        _margin = isChanging ? Math.Min(_margin, challenger.Margin) : challenger.Margin;
+
+        double loss = fit.Loss(challenger);
+        _logLosses.Add(Math.Log(Math.Max(0, loss) + _margin));
         _gains.Add(fit.Gain);
         _ownLevels.Add(challenger.Latest.OwnScore);
-        _cusum.Step((loss / challenger.Margin) - 1, hopStart, ceiling: Window + LoudThreshold(hold));
-    }
-
-    /// <summary>The threshold that the sum has reached, if the change is a lasting one. Otherwise null.</summary>
-    public double? Decide(double hold)
-    {
-        double steadyThreshold = Math.Max(hold, LeastSteadyHops);
-        if (_cusum.Sum < steadyThreshold)
-        {
-            return null;
-        }
-
-        if (IsSteady((int)Math.Min(steadyThreshold, 2 * LongestSpan)))
-        {
-            return steadyThreshold;
-        }
-
-        bool isLoud = _gains.Median(Window) > StateModel.FreeGain;
-        double threshold = isLoud ? LoudThreshold(hold) : UsualThreshold(hold);
-        return _cusum.Sum >= threshold && HasSettled() ? threshold : null;
+        _cusum.Step((loss / _margin) - 1, hopStart, ceiling: Window + LoudThreshold(hold));
+        return loss > _margin ? Decide(hold) : null;
     }
 
     public void Transfer(StateArchive archive)
     {
         _cusum.Transfer(archive);
-        _losses.Transfer(archive);
+        _logLosses.Transfer(archive);
         _gains.Transfer(archive);
         _ownLevels.Transfer(archive);
+        archive.Finite(ref _margin);
+        archive.Require(_margin > 0 || _cusum.Sum == 0, "the margin");
     }
 
     /// <summary>Transients are loud, so a louder stream has to last twice as long.</summary>
@@ -81,15 +76,33 @@ internal sealed class Departure
         return Math.Max(first, Math.Max(middle, last)) - Math.Min(first, Math.Min(middle, last));
     }
 
-    /// <summary>Whether the level has been flat throughout. A transient rises or dies away, so a flat change need not wait.</summary>
-    private bool IsSteady(int hops) => RangeOfThirds(_ownLevels, hops) <= SteadyOwnLevel && RangeOfThirds(_gains, hops) <= SteadyGain;
-
-    /// <summary>Whether the loss is alike in the two halves of the change, and in the latest window.</summary>
-    private bool HasSettled()
+    private double? Decide(double hold)
     {
-        int half = (int)Math.Min(_cusum.Hops / 2, LongestSpan);
-        double recent = _losses.Median(half);
-        bool IsAlike(double other) => other >= recent / SettledRatio && other <= recent * SettledRatio;
-        return IsAlike(_losses.Median(Window)) && IsAlike(_losses.Median(half, skip: half));
+        double flatThreshold = Math.Max(hold, LeastFlatHops);
+        if (_cusum.Sum < flatThreshold)
+        {
+            return null;
+        }
+
+        // A transient swells or dies away. A change whose level has been flat from its start is none, and need not wait any longer.
+        int hops = (int)Math.Min(_cusum.Hops, History);
+        if (RangeOfThirds(_ownLevels, hops) <= FlatOwnLevel && RangeOfThirds(_gains, hops) <= FlatGain)
+        {
+            return flatThreshold;
+        }
+
+        bool isLoud = _gains.Median(Window) > StateModel.FreeGain;
+        double threshold = isLoud ? LoudThreshold(hold) : Window + hold;
+        return _cusum.Sum >= threshold && HasSettled(hops) ? threshold : null;
+    }
+
+    /// <summary>Whether the loss is alike in the two halves of the last hops, and in the latest window.</summary>
+    private bool HasSettled(int hops)
+    {
+        int half = hops / 2;
+        double later = _logLosses.Median(half);
+        double earlier = _logLosses.Median(half, skip: half);
+        double tolerance = Math.Max(Math.Log(SettledRatio), SettledSteps * _logLosses.MedianStep(hops));
+        return Math.Abs(earlier - later) <= tolerance && Math.Abs(_logLosses.Median(Window) - later) <= tolerance;
     }
 }

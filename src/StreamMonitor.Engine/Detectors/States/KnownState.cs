@@ -83,6 +83,9 @@ internal sealed class KnownState
         _lastSeen = time;
     }
 
+    /// <inheritdoc cref="StateModel.RaiseHandicap"/>
+    public void RaiseHandicap(double handicap) => _models.ForEach(model => model.RaiseHandicap(handicap));
+
     public void CountVisit() => _visits++;
 
     /// <summary>The stream left it at an earlier time, so the hops since then were not its own.</summary>

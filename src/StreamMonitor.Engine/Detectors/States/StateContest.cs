@@ -23,9 +23,10 @@ internal sealed class StateContest(StateSettings settings, StateCatalogue catalo
     private readonly ChangeBudget _returns = new(settings.AlarmsPerDay);
     private readonly ChangeBudget _newStates = new(settings.AlarmsPerDay);
 
-    /// <summary>The highest of the sums at the latest hop, on the scale of <see cref="Threshold"/>.</summary>
+    /// <summary>The highest of the sums at the latest hop.</summary>
     public double Lead { get; private set; }
 
+    /// <summary>No state takes over with a lower sum.</summary>
     public double Threshold => _hold;
 
     /// <summary>Judges the challenger's latest hop, which lasts from one time to another, and crowns a state that has won.</summary>
@@ -33,12 +34,12 @@ internal sealed class StateContest(StateSettings settings, StateCatalogue catalo
     {
         double mean = StateModel.MeanOf(challenger.Window);
         var fit = Judge(reigning, challenger, mean);
-        double newStateHold = _hold * _newStates.Factor(time);
         reigning.Stay(hops: 1, time);
-        _departure.Step(fit, challenger, hopStart, newStateHold);
+        double? departed = _departure.Step(fit, challenger, hopStart, _hold * _newStates.Factor(time));
         Lead = _departure.Cusum.Sum;
 
-        KnownState? returning = null;
+        // Of the states that this hop speaks for, the one with the most evidence.
+        KnownState? nearest = null;
         foreach (var state in catalogue.States)
         {
             if (state == reigning)
@@ -46,25 +47,23 @@ internal sealed class StateContest(StateSettings settings, StateCatalogue catalo
                 continue;
             }
 
-            // It must beat the reigning state and also fit, or a new state would get the name of its nearest neighbour.
-            double score = Judge(state, challenger, mean).Score;
-            double beats = (2 * (fit.Score - score) / challenger.Margin) - 1;
-            double fits = 2 - (2 * (score - challenger.Score) / challenger.Margin);
-            double threshold = ReturnThreshold(reigning, state, time);
-            state.Return.Step(Math.Min(beats, fits), hopStart, ceiling: threshold + 1);
+            double evidence = ReturnEvidence(Judge(state, challenger, mean), fit, challenger);
+            state.Return.Step(evidence, hopStart, ceiling: ReturnThreshold(reigning, state, time) + 1);
             Lead = Math.Max(Lead, state.Return.Sum);
-            if (state.Return.Sum >= threshold && state.Return.Sum > (returning?.Return.Sum ?? 0))
+            if (evidence > 0 && state.Return.Sum > (nearest?.Return.Sum ?? 0))
             {
-                returning = state;
+                nearest = state;
             }
         }
 
-        if (returning is not null)
+        // While a known state has been fitting for a whole window, there is nothing new to learn.
+        if (nearest is { Return.Sum: >= Challenger.WindowHops })
         {
-            return Return(reigning, returning, returning.Return, ReturnThreshold(reigning, returning, time), time);
+            double threshold = ReturnThreshold(reigning, nearest, time);
+            return nearest.Return.Sum >= threshold ? Return(reigning, nearest, nearest.Return, threshold, time) : null;
         }
 
-        return _departure.Decide(newStateHold) is { } reached ? Depart(challenger, reigning, reached, time) : null;
+        return departed is { } reached ? Depart(challenger, reigning, reached, time) : null;
     }
 
     /// <summary>Sets every sum to zero, because the states that they compare have changed.</summary>
@@ -91,6 +90,14 @@ internal sealed class StateContest(StateSettings settings, StateCatalogue catalo
         return fit;
     }
 
+    /// <summary>A state must beat the reigning one and also fit, or a new state would get the name of its nearest neighbour.</summary>
+    private static double ReturnEvidence(HopFit state, HopFit reigning, Challenger challenger)
+    {
+        double beats = (2 * (reigning.Score - state.Score) / challenger.Margin) - 1;
+        double fits = 2 - (2 * state.Loss(challenger) / challenger.Margin);
+        return Math.Min(beats, fits);
+    }
+
     /// <summary>A change between two normal states raises no alarm, so no budget holds it back.</summary>
     private static bool IsSilent(KnownState from, KnownState to) => from.IsNormal && to.IsNormal;
 
@@ -101,7 +108,8 @@ internal sealed class StateContest(StateSettings settings, StateCatalogue catalo
         return RecentValues.MedianOf(lags);
     }
 
-    private double ReturnThreshold(KnownState from, KnownState to, long time) => IsSilent(from, to) ? _hold : _hold * _returns.Factor(time);
+    private double ReturnThreshold(KnownState from, KnownState to, long time) =>
+        IsSilent(from, to) ? _hold : _hold * _returns.Factor(time);
 
     /// <summary>Fits the window. That gives a new state, unless a known one predicts the window nearly as well.</summary>
     private StateChange? Depart(Challenger challenger, KnownState reigning, double threshold, long time)
@@ -110,7 +118,8 @@ internal sealed class StateContest(StateSettings settings, StateCatalogue catalo
         double mean = StateModel.MeanOf(window);
         var model = StateModel.Fit(challenger);
         double[] scores = [.. window.Select(hop => model.Judge(hop, mean).Score)];
-        var (nearest, lag) = catalogue.States.Select(state => (state, Lag(state, scores, window, mean))).MinBy(pair => pair.Item2);
+        var lags = catalogue.States.Select(state => (State: state, Lag: Lag(state, scores, window, mean)));
+        var (nearest, lag) = lags.MinBy(entry => entry.Lag);
 
         var cusum = _departure.Cusum;
         if (lag >= challenger.Margin)
@@ -122,6 +131,12 @@ internal sealed class StateContest(StateSettings settings, StateCatalogue catalo
         if (nearest != reigning && cusum.Sum >= ReturnThreshold(reigning, nearest, time))
         {
             return Return(reigning, nearest, cusum, threshold, time);
+        }
+
+        // The challenger has won by something that no state can describe. The state is not held to that again.
+        if (nearest == reigning)
+        {
+            reigning.RaiseHandicap(model.Handicap);
         }
 
         cusum.Reset();

@@ -115,7 +115,12 @@ internal sealed class StateDetector : IDetector
 
     private void Decimate(Decimator decimator, in SampleRun run, AlarmChanges changes)
     {
-        if (!decimator.Begin(run))
+        if (decimator.Begin(run) is { } bridge)
+        {
+            // These outputs all become known with the first sample after the gap.
+            Take(bridge, run.Times.Every(0), decimator.Delay, changes);
+        }
+        else
         {
             _challenger.Break();
         }

@@ -18,6 +18,9 @@ internal static class StateDifference
     private const double LeastShape = 0.02;
     private const double LeastCoupling = 0.1;
 
+    // A peak has at least this many times the density at both ends of the band.
+    private const double LeastPeakHeight = 2;
+
     /// <summary>A clause such as "the level is 2.5 times as high". If no difference is large enough, it gives the nearest one.</summary>
     public static string Describe(StateModel before, StateModel after, ConditioningSettings conditioning)
     {
@@ -29,7 +32,7 @@ internal static class StateDifference
         Aspect[] aspects =
         [
             Level(densityAfter.Skip(first).Sum() / densityBefore.Skip(first).Sum()),
-            Shape(frequencies, [.. densityAfter.Zip(densityBefore, (a, b) => Math.Log(a) - Math.Log(b))]),
+            Shape(frequencies, densityBefore, densityAfter, first),
             Coupling(before.Couplings(), after.Couplings()),
         ];
         double least = Math.Min(1, aspects.Max(aspect => aspect.Size));
@@ -47,30 +50,56 @@ internal static class StateDifference
     private static string Percent(double share) => $"{Wording.Number(100 * share)}%";
 
     /// <summary>A quarter of the variance of the log ratio is what one spectrum's model loses on the other, if they are close.</summary>
-    private static Aspect Shape(double[] frequencies, double[] logRatios)
+    private static Aspect Shape(double[] frequencies, double[] before, double[] after, int first)
     {
+        double[] logRatios = [.. after.Zip(before, (a, b) => Math.Log(a) - Math.Log(b))];
         double mean = logRatios.Average();
-        double variance = logRatios.Average(value => (value - mean) * (value - mean));
-        double highest = logRatios.Max();
-        double lowest = logRatios.Min();
-        string gained = Wording.Number(frequencies[Array.IndexOf(logRatios, highest)]);
-        string lost = Wording.Number(frequencies[Array.IndexOf(logRatios, lowest)]);
-
-        // A peak or a dip is named alone if it is more than twice as far from the mean as the other.
-        double rise = highest - mean;
-        double fall = mean - lowest;
-        string clause = $"the spectrum has shifted from about {lost} Hz to {gained} Hz";
-        if (rise > 2 * fall)
-        {
-            clause = $"the spectrum has gained most near {gained} Hz";
-        }
-        else if (fall > 2 * rise)
-        {
-            clause = $"the spectrum has lost most near {lost} Hz";
-        }
-
+        double[] gains = Array.ConvertAll(logRatios, value => value - mean);
+        double variance = gains.Average(gain => gain * gain);
+        string clause = MovedPeak(frequencies, gains, Peak(before, first), Peak(after, first)) ?? LargestChange(frequencies, gains);
         return new Aspect(variance / 4 / LeastShape, clause);
     }
+
+    /// <summary>The index of the highest density from some index on, or null if that lies at an end or hardly stands out.</summary>
+    private static int? Peak(double[] density, int first)
+    {
+        int peak = Array.IndexOf(density, density.Skip(first).Max(), first);
+        return density[peak] >= LeastPeakHeight * Math.Max(density[first], density[^1]) ? peak : null;
+    }
+
+    private static string? MovedPeak(double[] frequencies, double[] gains, int? before, int? after)
+    {
+        if (before is not { } from || after is not { } to || gains[to] - gains[from] < gains.Max(Math.Abs))
+        {
+            return null;
+        }
+
+        return $"the peak of the spectrum has moved from {Hertz(frequencies[from])} to {Hertz(frequencies[to])}";
+    }
+
+    /// <summary>A gain or a loss is named alone if it is more than twice as large as the other.</summary>
+    private static string LargestChange(double[] frequencies, double[] gains)
+    {
+        string Where(double gain) => Array.IndexOf(gains, gain) switch
+        {
+            0 => "at the lowest frequencies",
+            Points - 1 => "at the highest frequencies",
+            int index => $"near {Hertz(frequencies[index])}",
+        };
+
+        double highest = gains.Max();
+        double lowest = gains.Min();
+        if (highest > -2 * lowest)
+        {
+            return $"the spectrum has gained {Where(highest)}";
+        }
+
+        return -lowest > 2 * highest
+            ? $"the spectrum has lost {Where(lowest)}"
+            : $"the spectrum has gained {Where(highest)} and lost {Where(lowest)}";
+    }
+
+    private static string Hertz(double frequency) => $"{Wording.Number(frequency, digits: 3)} Hz";
 
     private static Aspect Coupling(Dictionary<(int, int), double> before, Dictionary<(int, int), double> after)
     {

@@ -5,11 +5,6 @@ using StreamMonitor.TimeSeries.Hops;
 
 namespace StreamMonitor.Engine.Detectors.States;
 
-/// <summary>How well a model predicts one hop, in nats a sample.</summary>
-/// <param name="Score">Lower is better. The hop's gain is free, apart from a charge for a level that is far from the model's.</param>
-/// <param name="Gain">The logarithm of the innovations' standard deviation, less the one that the model expects.</param>
-internal readonly record struct HopFit(double Score, double Gain);
-
 /// <summary>A frozen model of a window: an autoregression, and a bilinear model where the window supports one.</summary>
 internal sealed class StateModel
 {
@@ -26,6 +21,7 @@ internal sealed class StateModel
     private double _mean;
     private BilinearPredictor? _bilinear;
     private double _level;
+    private double _handicap;
 
     /// <summary>The plain autoregression, in the stream's units and about its mean.</summary>
     public BilinearModel Autoregression
@@ -39,6 +35,9 @@ internal sealed class StateModel
 
     /// <summary>The best model, in the stream's units and about its mean.</summary>
     public BilinearModel Model => _bilinear?.About(_mean, Math.Exp(2 * _level)) ?? Autoregression;
+
+    /// <inheritdoc cref="HopFit.Handicap"/>
+    public double Handicap => _handicap;
 
     /// <summary>Fits the challenger's window.</summary>
     public static StateModel Fit(Challenger challenger)
@@ -56,6 +55,8 @@ internal sealed class StateModel
             model._level = model.MedianLevel(window);
         }
 
+        double[] losses = [.. window.Select((hop, k) => model.Judge(hop, model._mean).Score - challenger.WindowScores[k])];
+        model.RaiseHandicap(RecentValues.MedianOf(losses));
         return model;
     }
 
@@ -77,8 +78,11 @@ internal sealed class StateModel
         var (level, uncertainty) = Predict(hop, mean);
         double gain = level - _level;
         double excess = Math.Max(0, Math.Abs(gain) - FreeGain);
-        return new HopFit(level + uncertainty + (excess * excess), gain);
+        return new HopFit(level + uncertainty + (excess * excess), gain, _handicap);
     }
+
+    /// <summary>Makes the handicap at least this large.</summary>
+    public void RaiseHandicap(double handicap) => _handicap = Math.Max(_handicap, handicap);
 
     /// <summary>The strength β·σ of each bilinear term, which does not depend on the stream's units.</summary>
     public Dictionary<(int XLag, int ShockLag), double> Couplings() =>
@@ -90,6 +94,8 @@ internal sealed class StateModel
         archive.Value(ref _linearLevel);
         archive.Value(ref _level);
         archive.Value(ref _mean);
+        archive.Value(ref _handicap);
+        archive.Require(_handicap is >= 0 and <= LargestLevel * LargestLevel, "a state's handicap");
         archive.Require(Array.TrueForAll(_filter, weight => Math.Abs(weight) <= LargestWeight) && _filter[^1] == 1, "a state's filter");
         archive.Require(Math.Abs(_linearLevel) <= LargestLevel && Math.Abs(_level) <= LargestLevel, "a state's level");
         archive.Require(Math.Abs(_mean) <= SampleHop.LargestValue, "a state's mean");

@@ -4,16 +4,19 @@ using StreamMonitor.TimeSeries.Hops;
 namespace StreamMonitor.Engine.Detectors.States;
 
 /// <summary>
-/// Finds a stream's normal state. A model is fitted to the first window, and stands once it has kept up with the challenger for long
-/// enough. One that falls behind was fitted to a transient, and is silently fitted anew.
+/// Finds a stream's normal state. A model is fitted to the first window, and stands once it has kept up with the challenger on enough
+/// hops. One that falls behind was fitted to a transient, and is silently fitted anew.
 /// </summary>
 internal sealed class WarmUp
 {
-    // The sum of losses at which the candidate is given up.
-    private const double RefitAt = 4;
+    // The first candidate is given up when the sum of its losses reaches this. Each later one may lose one hop more, so that a stream
+    // which never keeps still gets a normal state too, and is not fitted again and again.
+    private const int FirstPatience = 4;
+    private const int MostPatience = 1000;
 
     private readonly HopCusum _losses = new();
     private StateModel? _candidate;
+    private int _patience = FirstPatience;
     private long _quietHops;
     private long _hops;
     private long _start;
@@ -36,23 +39,28 @@ internal sealed class WarmUp
             return null;
         }
 
-        if (_candidate is not null)
-        {
-            var fit = _candidate.Judge(challenger.Latest, StateModel.MeanOf(challenger.Window));
-            _losses.Step(((fit.Score - challenger.Score) / challenger.Margin) - 1, time, RefitAt);
-            _hops++;
-        }
-
-        if (_candidate is null || _losses.Sum >= RefitAt)
+        if (_candidate is null)
         {
             Refit(challenger, time);
-        }
-        else if (_losses.Sum == 0)
-        {
-            _quietHops++;
+            return null;
         }
 
-        return _quietHops >= hold ? _candidate : null;
+        double loss = _candidate.Judge(challenger.Latest, StateModel.MeanOf(challenger.Window)).Loss(challenger);
+        _losses.Step((loss / challenger.Margin) - 1, time, ceiling: _patience);
+        _hops++;
+        if (loss <= challenger.Margin)
+        {
+            _quietHops++;
+            return _quietHops >= hold ? _candidate : null;
+        }
+
+        if (_losses.Sum >= _patience)
+        {
+            _patience = Math.Min(_patience + 1, MostPatience);
+            Refit(challenger, time);
+        }
+
+        return null;
     }
 
     public void Transfer(StateArchive archive)
@@ -66,6 +74,7 @@ internal sealed class WarmUp
         }
 
         _losses.Transfer(archive);
+        archive.Count(ref _patience, MostPatience);
         archive.Total(ref _quietHops);
         archive.Total(ref _hops);
         archive.Value(ref _start);
