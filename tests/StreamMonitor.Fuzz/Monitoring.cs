@@ -1,6 +1,7 @@
 using StreamMonitor.Engine.Alarms;
 using StreamMonitor.Engine.Processing;
 using StreamMonitor.Engine.Profiles;
+using StreamMonitor.Engine.States;
 using StreamMonitor.Waveforms;
 
 namespace StreamMonitor.Fuzz;
@@ -36,6 +37,11 @@ internal static class Monitoring
     {
         _ = (processor.Cusums(), processor.ModelEvidence(), processor.Spectra(), processor.Reigning, processor.ModelRestarts);
         _ = (Enum.GetValues<AlarmKind>().Select(processor.TraceOf).ToList(), processor.Snapshot());
+        if (processor.LearntStates() is [_, ..] states)
+        {
+            _ = (StateExport.ToModelSet(states).ToJson().ToJsonString(), states.Select(state => state.Spectrum(points: 8)).ToList());
+        }
+
         Publish(processor.Silence(60));
         Publish(processor.Abandon("The input has ended."));
     }

@@ -1,7 +1,10 @@
 using System.Buffers.Binary;
+using StreamMonitor.Engine.Alarms;
 using StreamMonitor.Engine.Processing;
 using StreamMonitor.Engine.Profiles;
 using StreamMonitor.Engine.Snapshots;
+using StreamMonitor.TimeSeries.Bilinear;
+using StreamMonitor.Waveforms;
 
 namespace StreamMonitor.Fuzz;
 
@@ -16,12 +19,18 @@ internal static class SnapshotTarget
         Monitoring.Profile with { Models = ModelSetTarget.Resampled, Decimation = 2 },
         Monitoring.Profile with { Models = ModelSetTarget.States },
         Monitoring.Profile with { Models = ModelSetTarget.Events },
+        Monitoring.Profile with { Kinds = [AlarmKind.Regime], StateSeconds = 1 },
     ];
 
     /// <summary>One for each profile, in the middle of a burst, while a block that came early waits.</summary>
     public static IEnumerable<StreamProcessor> Streams() => Profiles.Select(profile =>
     {
         var processor = new StreamProcessor(Monitoring.Stream, profile);
+        if (profile.StateSeconds is not null)
+        {
+            LearnStates(processor);
+        }
+
         processor.Feed(0, Heard);
         processor.Feed(Heard + 10, 5);
         return processor;
@@ -41,6 +50,20 @@ internal static class SnapshotTarget
         processor.Feed(Heard + 1000, 700);
         processor.Finish();
         return processor.Restarts.Count == 0;
+    }
+
+    /// <summary>Gives the stream a past, in which it has learnt a linear state and then entered a bilinear one.</summary>
+    private static void LearnStates(StreamProcessor processor)
+    {
+        const int Stretch = 12_000;
+
+        double[] past = new double[2 * Stretch];
+        var simulator = new BilinearSimulator(seed: 1);
+        simulator.Fill(new BilinearModel(variance: 1, ar: [0.8]), past.AsSpan(0, Stretch));
+        simulator.Fill(new BilinearModel(variance: 1, bilinear: [new BilinearTerm(2, 1, 0.4)]), past.AsSpan(Stretch));
+        long start = DataTime.OfSample(Monitoring.Start, -past.Length, Monitoring.Rate);
+        using var block = new SampleBlock(Monitoring.Stream, start, Monitoring.Rate, past);
+        processor.Process(block);
     }
 
     private static StreamProcessor? Restore(byte[] input)

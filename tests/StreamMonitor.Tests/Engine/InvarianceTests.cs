@@ -33,8 +33,9 @@ public sealed class InvarianceTests
         x = seed % 3 == 0 ? Array.ConvertAll(x, value => Math.Round(5 * value)) : x;
         var withModels = x.Packets(x.Length, rate).Alarms(profile).Where(alarm => alarm.Kind != AlarmKind.Regime).ToList();
         profile = profile with { Models = null };
-        Assert.Equal(withModels, x.Packets(x.Length, rate).Alarms(profile));
-        Assert.Equal(withModels, x.Packets(1, rate).Alarms(profile));
+        var whole = x.Packets(x.Length, rate).Alarms(profile);
+        Assert.Equal(withModels, whole.Where(alarm => alarm.Kind != AlarmKind.Regime));
+        Assert.Equal(whole, x.Packets(1, rate).Alarms(profile));
 
         var (processor, changes) = (new StreamProcessor(Feed.Stream, profile), new List<Alarm>());
         foreach (var packet in RandomCuts(x, rate, new Random(seed)))
@@ -43,7 +44,7 @@ public sealed class InvarianceTests
             changes.AddRange(processor.Take(packet));
         }
 
-        Assert.Equal(withModels, [.. changes, .. processor.Flush()]);
+        Assert.Equal(whole, [.. changes, .. processor.Flush()]);
     }
 
     [Theory]

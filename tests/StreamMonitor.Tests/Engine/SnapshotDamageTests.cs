@@ -23,6 +23,7 @@ public sealed class SnapshotDamageTests
     [InlineData(1)]
     [InlineData(2)]
     [InlineData(3)]
+    [InlineData(4)]
     public void Restore_AnyFieldAtAnExtreme_IsRefusedOrHarmless(int profile)
     {
         var target = Target.All["snapshot"];

@@ -40,8 +40,9 @@ internal sealed class StateContest(StateSettings settings, StateCatalogue catalo
 
         // Of the states that this hop speaks for, the one with the most evidence.
         KnownState? nearest = null;
-        foreach (var state in catalogue.States)
+        for (int k = 0; k < catalogue.States.Count; k++)
         {
+            var state = catalogue.States[k];
             if (state == reigning)
             {
                 continue;
@@ -57,7 +58,7 @@ internal sealed class StateContest(StateSettings settings, StateCatalogue catalo
         }
 
         // While a known state has been fitting for a whole window, there is nothing new to learn.
-        if (nearest is { Return.Sum: >= Challenger.WindowHops })
+        if (nearest is { Return.Sum: >= Challenger.WindowHops } && FitsWindow(nearest, challenger, mean))
         {
             double threshold = ReturnThreshold(reigning, nearest, time);
             return nearest.Return.Sum >= threshold ? Return(reigning, nearest, nearest.Return, threshold, time) : null;
@@ -101,11 +102,21 @@ internal sealed class StateContest(StateSettings settings, StateCatalogue catalo
     /// <summary>A change between two normal states raises no alarm, so no budget holds it back.</summary>
     private static bool IsSilent(KnownState from, KnownState to) => from.IsNormal && to.IsNormal;
 
-    /// <summary>How far a state falls behind a model that was fitted to the window, in the median over its hops.</summary>
-    private static double Lag(KnownState state, double[] modelScores, IReadOnlyList<SampleHop> window, double mean)
+    /// <summary>How far a state falls behind some scores of the window's hops, in the median.</summary>
+    private static double Lag(KnownState state, double[] scores, IReadOnlyList<SampleHop> window, double mean)
     {
-        double[] lags = [.. window.Select((hop, k) => state.Judge(hop, mean).Score - modelScores[k])];
+        double[] lags = [.. window.Select((hop, k) => state.Judge(hop, mean).Score - scores[k])];
         return RecentValues.MedianOf(lags);
+    }
+
+    /// <summary>
+    /// Just after a large change the challenger is so far behind that any nearby state seems to fit. The hops' own fits are never
+    /// behind. They gain about one margin by chance and by the stream's restlessness, so the state is allowed two.
+    /// </summary>
+    private static bool FitsWindow(KnownState state, Challenger challenger, double mean)
+    {
+        double[] ownScores = [.. challenger.Window.Select(hop => hop.OwnScore)];
+        return Lag(state, ownScores, challenger.Window, mean) < 2 * challenger.Margin;
     }
 
     private double ReturnThreshold(KnownState from, KnownState to, long time) =>
