@@ -38,8 +38,7 @@ internal static class ResidualProducts
 
         // The zeros in front stand for the residuals before the hop.
         Span<float> clipped = stackalloc float[Lags + SampleHop.Length];
-        TensorPrimitives.MaxNumber(u, -Clip, clipped[Lags..]);
-        TensorPrimitives.MinNumber(clipped, Clip, clipped);
+        ClipInto(u, clipped[Lags..]);
         float meanSquare = Sums(clipped[Lags..]).Squares / hop.Scored.Count;
 
         Span<float> left = stackalloc float[SampleHop.Length];
@@ -112,6 +111,17 @@ internal static class ResidualProducts
         return true;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void ClipInto(ReadOnlySpan<float> values, Span<float> clipped)
+    {
+        var input = MemoryMarshal.Cast<float, Vector<float>>(values);
+        var output = MemoryMarshal.Cast<float, Vector<float>>(clipped);
+        for (int v = 0; v < input.Length; v++)
+        {
+            output[v] = Vector.ClampNative(input[v], new Vector<float>(-Clip), new Vector<float>(Clip));
+        }
+    }
+
     private static void ZeroUnscored(Span<float> values, ScoredRows scored)
     {
         if (scored.Count == SampleHop.Length)
@@ -161,11 +171,15 @@ internal static class ResidualProducts
         return new ProductSums(Vector.Sum(cross), Vector.Sum(squares), Vector.Sum(crossSquares));
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Subtract(Span<float> left, float coefficient, ReadOnlySpan<float> first, ReadOnlySpan<float> second, float mean)
     {
-        for (int t = 0; t < left.Length; t++)
+        var lefts = MemoryMarshal.Cast<float, Vector<float>>(left);
+        var firsts = MemoryMarshal.Cast<float, Vector<float>>(first);
+        var seconds = MemoryMarshal.Cast<float, Vector<float>>(second);
+        for (int v = 0; v < lefts.Length; v++)
         {
-            left[t] -= coefficient * ((first[t] * second[t]) - mean);
+            lefts[v] -= coefficient * ((firsts[v] * seconds[v]) - new Vector<float>(mean));
         }
     }
 }

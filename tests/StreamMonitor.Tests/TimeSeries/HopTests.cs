@@ -1,6 +1,9 @@
 using MathNet.Numerics.LinearAlgebra;
+using StreamMonitor.Engine.Detectors.States;
+using StreamMonitor.TimeSeries.Bilinear;
 using StreamMonitor.TimeSeries.Filters;
 using StreamMonitor.TimeSeries.Hops;
+using StreamMonitor.TimeSeries.Likelihood;
 
 namespace StreamMonitor.Tests.TimeSeries;
 
@@ -89,6 +92,23 @@ public sealed class HopTests
 
         Assert.Empty(challenger.Window);
         Assert.True(challenger.Add(Signals.Noise(Length, seed: 6)));
+    }
+
+    [Theory]
+    [InlineData(0.0, 0.3)]
+    [InlineData(0.4, -0.2)]
+    public void BilinearPredictor_MatchesTheKalmanLikelihood(double ma, double beta)
+    {
+        // The predictor also frees the innovations' mean, which gains 1/(2 · 512) on average.
+        BilinearModel Model(double variance) =>
+            new(variance, ar: [0.3, .. new double[Order - 1]], ma: [ma], bilinear: [new(2, 1, beta), new(1, 3, 0.1)]);
+
+        double[] x = LabelledFolder.Draw(Model(1), 2 * Length, seed: 8);
+        var hop = Play(x).Challenger.Latest;
+        var (level, uncertainty) = new BilinearPredictor(Model(1)).Predict(hop, mean: 0);
+        double logLikelihood = KalmanLikelihood.LogLikelihood(Model(Math.Exp(2 * level)), x.AsSpan(Length - Order));
+        Assert.Equal((-logLikelihood / Length) - (0.5 * Math.Log(Math.Tau * Math.E)), level + uncertainty, tolerance: 0.003);
+        Assert.InRange(uncertainty, 1e-6, 0.01);
     }
 
     [Theory]

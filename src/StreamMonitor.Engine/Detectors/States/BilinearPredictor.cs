@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using StreamMonitor.TimeSeries;
 using StreamMonitor.TimeSeries.Bilinear;
 using StreamMonitor.TimeSeries.Hops;
@@ -10,10 +11,11 @@ namespace StreamMonitor.Engine.Detectors.States;
 /// Runs the Kalman filter of a bilinear model over one hop at a time. The filter starts afresh in each hop and after each gap, so it
 /// carries nothing from one hop to the next.
 /// </summary>
-/// <param name="model">A model of centred samples, with no lag above <see cref="StateSettings.Order"/>.</param>
+/// <param name="model">A model of centred samples, whose lags reach back 16 samples and 3 shocks at most.</param>
 internal sealed class BilinearPredictor(BilinearModel model)
 {
     private const int Order = StateSettings.Order;
+    private const int LongestShockLag = 3;
     private const int MostTerms = 64;
 
     // A model that is not invertible on a hop has innovations that explode. Past twenty standard deviations it forgets its shocks.
@@ -48,7 +50,7 @@ internal sealed class BilinearPredictor(BilinearModel model)
             int xLag = entry.Term.XLag;
             int shockLag = entry.Term.ShockLag;
             archive.Count(ref xLag, Order);
-            archive.Count(ref shockLag, Order);
+            archive.Count(ref shockLag, LongestShockLag);
             archive.Value(ref entry.Value);
             archive.Require(Math.Abs(entry.Value) <= 1e150, "a state's coefficient");
             entry.Term = new ModelTerm(xLag, shockLag);
@@ -79,27 +81,27 @@ internal sealed class BilinearPredictor(BilinearModel model)
             noiseGain += coefficient * coefficient;
         }
 
-        // The filter takes the past with the newest sample first.
+        // Given the samples, the model is linear in its shocks. These are the weights of each earlier shock, lag after lag.
+        Span<double> weights = stackalloc double[LongestShockLag * SampleHop.Length];
+        WeighShocks(x, weights);
+
+        // The Kalman filter takes the past with the newest sample first.
         x.Reverse();
-        double sum = 0;
-        double squares = 0;
-        double logLikelihood = 0;
+        var sums = default(InnovationSums);
         foreach (var (start, length) in hop.Scored.Stretches())
         {
-            _filter.Break();
-            for (int t = start; t < start + length; t++)
+            int t = start;
+            while (t < start + length)
             {
-                _filter.Score(residuals[t], x[(SampleHop.Length - t)..]);
-                sum += Math.CopySign(Math.Sqrt(_filter.SquaredInnovation), _filter.Innovation);
-                squares += _filter.SquaredInnovation;
-                logLikelihood += _filter.LogLikelihood;
+                t = FilterUntilSteady(residuals, x, t, start + length, ref sums);
+                t = RecurUntilDiverging(residuals, weights, t, start + length, ref sums);
             }
         }
 
         int count = hop.Scored.Count;
-        double variance = (squares - (sum * sum / count)) / count * (model.Variance / hop.Deviation / hop.Deviation);
+        double variance = (sums.Squares - (sums.Sum * sums.Sum / count)) / count / hop.Deviation / hop.Deviation;
         double level = hop.Score(variance + (noiseGain * SampleHop.NoiseFloor));
-        double uncertainty = (-(logLikelihood + (0.5 * squares)) / count) - (0.5 * _filter.LogNormaliser);
+        double uncertainty = sums.Uncertainty / count;
 
         // Rounding spoils the uncertainty where the innovations have exploded, and an overflow makes both NaN.
         double worst = hop.Score(1) + WorstScore;
@@ -113,4 +115,73 @@ internal sealed class BilinearPredictor(BilinearModel model)
         var movingAverage = model.Bilinear.Select(term => (new ModelTerm(0, term.ShockLag), -mean * term.Value));
         return BilinearModel.FromTerms(terms.Concat(movingAverage), variance);
     }
+
+    private void WeighShocks(ReadOnlySpan<double> x, Span<double> weights)
+    {
+        for (int j = 0; j < model.Ma.Count; j++)
+        {
+            weights.Slice(j * SampleHop.Length, SampleHop.Length).Fill(model.Ma[j]);
+        }
+
+        for (int k = 0; k < model.Bilinear.Count; k++)
+        {
+            var term = model.Bilinear[k];
+            var ofLag = weights.Slice((term.ShockLag - 1) * SampleHop.Length, SampleHop.Length);
+            TensorPrimitives.MultiplyAdd(x.Slice(Order - term.XLag, SampleHop.Length), term.Value, ofLag, ofLag);
+        }
+    }
+
+    /// <summary>Starts the Kalman filter at sample t, and returns the first sample at which it knows the shocks, or the end.</summary>
+    private int FilterUntilSteady(ReadOnlySpan<double> residuals, ReadOnlySpan<double> reversed, int t, int end, ref InnovationSums sums)
+    {
+        _filter.Break();
+        do
+        {
+            _filter.Score(residuals[t], reversed[(SampleHop.Length - t)..]);
+            double square = _filter.SquaredInnovation * model.Variance;
+            sums.Sum += Math.CopySign(Math.Sqrt(square), _filter.Innovation);
+            sums.Squares += square;
+            sums.Uncertainty -= _filter.LogLikelihood + (0.5 * (_filter.LogNormaliser + _filter.SquaredInnovation));
+            t++;
+        }
+        while (t < end && !_filter.IsSteady);
+        return t;
+    }
+
+    /// <summary>Goes on by the plain recursion, which is what the filter has become. Returns the sample after the last one taken.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int RecurUntilDiverging(ReadOnlySpan<double> residuals, ReadOnlySpan<double> weights, int t, int end, ref InnovationSums sums)
+    {
+        Span<double> known = stackalloc double[LongestShockLag];
+        _filter.Shocks.CopyTo(known);
+        double e1 = known[0];
+        double e2 = known[1];
+        double e3 = known[2];
+        double constant = model.Constant;
+        double limit = DivergenceLimit * model.Variance;
+        double sum = 0;
+        double squares = 0;
+        while (t < end)
+        {
+            double older = (weights[SampleHop.Length + t] * e2) + (weights[(2 * SampleHop.Length) + t] * e3);
+            double shock = residuals[t] - constant - older - (weights[t] * e1);
+            e3 = e2;
+            e2 = e1;
+            e1 = shock;
+            sum += shock;
+            squares += shock * shock;
+            t++;
+            if (shock * shock > limit)
+            {
+                break;
+            }
+        }
+
+        sums.Sum += sum;
+        sums.Squares += squares;
+        return t;
+    }
+
+    /// <summary>The sums of v/√f, of its square, and of ½ ln f.</summary>
+    private record struct InnovationSums(double Sum, double Squares, double Uncertainty);
 }
