@@ -8,7 +8,7 @@ internal static class ToolkitBenchmark
     public static void Run()
     {
         Console.WriteLine($"Whole commands, the median of {Rounds} runs on {Environment.ProcessorCount} cores");
-        string[] sunspots = ["fit", "data/series/sunspots.csv", "--holdout", "35"];
+        string[] sunspots = ["fit", "data/series/sunspots.csv", "--holdout", "35", "--search", "subset"];
         Time("the sunspot subset search", sunspots);
         Time("the same by plain AIC, to 6 terms", [.. sunspots, "--rule", "aic", "--max-terms", "6"]);
 

@@ -70,6 +70,9 @@ public sealed class BilinearModel
     /// <summary>Whether XLag ≥ ShockLag in every bilinear term. Only then are there a Markovian form and moment formulas.</summary>
     public bool IsSubdiagonal => Bilinear.All(term => term.XLag >= term.ShockLag);
 
+    /// <summary>c / (1 − Σφ), where the series would rest without shocks, or 0 if it would not.</summary>
+    internal double RestingLevel => Ar.Sum() < 1 ? Constant / (1 - Ar.Sum()) : 0;
+
     /// <summary>The coefficients as one list: every bilinear term, and of the others those that are not zero.</summary>
     public IReadOnlyList<(ModelTerm Term, double Value)> Terms() =>
     [

@@ -15,7 +15,10 @@ public sealed class BilinearSimulator(int seed)
     private double[] _shocks = [0];
     private bool _started;
 
-    /// <summary>Continues the series with <paramref name="model"/>. The first call starts from zeros and discards 1000 values.</summary>
+    /// <summary>
+    /// Continues the series with <paramref name="model"/>. The first call starts where the model would rest without shocks,
+    /// and discards 1000 values.
+    /// </summary>
     /// <exception cref="OverflowException">The model is explosive.</exception>
     public void Fill(BilinearModel model, Span<double> series)
     {
@@ -25,6 +28,7 @@ public sealed class BilinearSimulator(int seed)
         if (!_started)
         {
             _started = true;
+            Array.Fill(_values, model.RestingLevel);
             Fill(model, new double[BurnIn]);
         }
 

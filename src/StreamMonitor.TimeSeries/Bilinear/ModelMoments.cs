@@ -81,7 +81,7 @@ public sealed class ModelMoments
     private static BilinearModel Standardised(BilinearModel model)
     {
         double sigma = Math.Sqrt(model.Variance);
-        double level = model.Ar.Sum() < 1 ? model.Constant / (1 - model.Ar.Sum()) : 0;
+        double level = model.RestingLevel;
         var ma = Enumerable.Range(1, model.MaxShockLag).Select(j =>
             model.Ma.ElementAtOrDefault(j - 1) + (level * model.Bilinear.Where(term => term.ShockLag == j).Sum(term => term.Value)));
         return new BilinearModel(1, 0, model.Ar, ma, model.Bilinear.Select(term => term with { Value = term.Value * sigma }));

@@ -3,13 +3,21 @@ using StreamMonitor.TimeSeries.Bilinear;
 namespace StreamMonitor.TimeSeries.Fitting;
 
 /// <summary>
-/// Fits bilinear models to one series by conditional Gaussian maximum likelihood. The series is taken as it is, and not
-/// about its mean: in a bilinear model, shifting x creates moving-average terms.
+/// Fits bilinear models to one series by conditional Gaussian maximum likelihood. The models are of the series as it is, and not
+/// about its mean: in a bilinear model, shifting x creates moving-average terms. On a high level, a model therefore needs the
+/// constant, and the term e[t−j] beside each x[t−i]·e[t−j].
 /// </summary>
 public sealed class BilinearFitter
 {
     private const int Passes = 5;
     private const int LeastResiduals = 20;
+
+    // Both are levels over the range of the series. Above the first, the constant and the lagged values are one regressor to the
+    // precision of a double, unless the series is centred. Above the second, the values themselves have too few digits left.
+    private const double HighestUncentredLevel = 1e5;
+    private const double HighestLevel = 1e11;
+
+    private BilinearFitter? _centred;
 
     /// <summary>Prepares to fit a copy of the series.</summary>
     /// <param name="series">At least 20 values more than are conditioned on.</param>
@@ -22,10 +30,10 @@ public sealed class BilinearFitter
         ArgumentOutOfRangeException.ThrowIfNegative(conditioning);
         Range = Series.Check(series, conditioning + LeastResiduals);
         (Values, Conditioning) = (series.ToArray(), conditioning);
-        if (Math.Abs(Values[0]) > 1e5 * Range)
+        Mean = VectorSums.Sum(series) / series.Length;
+        if (Math.Abs(Mean) > HighestLevel * Range)
         {
-            // The constant and the lagged values would be one regressor, to the precision of a double.
-            throw new UnsuitableSeriesException("the series' level is over 100,000 times its range; subtract it, or take differences");
+            throw new UnsuitableSeriesException("the series varies by less than 1e-11 of its level, which leaves too few digits to fit");
         }
     }
 
@@ -39,6 +47,14 @@ public sealed class BilinearFitter
 
     internal double Range { get; }
 
+    internal double Mean { get; }
+
+    /// <summary>Whether the series keeps well away from zero, so that it is better fitted about its mean.</summary>
+    internal bool IsOnHighLevel => Math.Abs(Mean) > Range;
+
+    /// <summary>The fitter of the series less <see cref="Mean"/>.</summary>
+    internal BilinearFitter Centred => _centred ??= new BilinearFitter(Array.ConvertAll(Values, value => value - Mean), Conditioning);
+
     /// <summary>The residuals, variance and diagnostics of a model's coefficients as they are.</summary>
     public ModelFit Evaluate(BilinearModel model)
     {
@@ -51,6 +67,11 @@ public sealed class BilinearFitter
     public ModelFit Fit(IEnumerable<ModelTerm> terms, Starts starts = Starts.All)
     {
         ModelTerm[] all = Checked([.. terms]);
+        if (IsFittedCentred(all))
+        {
+            return Uncentred(Centred.Fit(all, starts));
+        }
+
         double[] linear = LinearStart(all);
         var fits = StartingValues(all, linear, starts).Select(start => Minimise(all, start));
         if (starts.HasFlag(Starts.Nested))
@@ -68,7 +89,12 @@ public sealed class BilinearFitter
     public ModelFit FitFrom(BilinearModel start)
     {
         var (terms, w) = Split(start);
-        return Minimise(Checked(terms), w);
+        if (IsFittedCentred(Checked(terms)))
+        {
+            return Uncentred(Centred.Minimise(terms, LevelShift.Apply(terms, w, -Mean)));
+        }
+
+        return Minimise(terms, w);
     }
 
     /// <summary>
@@ -78,8 +104,29 @@ public sealed class BilinearFitter
     public ModelFit Refine(ModelFit fit)
     {
         ModelTerm[] terms = Checked([.. fit.Terms]);
-        var (w, status) = Marquardt.Minimise(Exact(terms), [.. fit.Coefficients]);
-        return new ModelFit(this, terms, w, status, isExact: true);
+        double[] start = [.. fit.Coefficients];
+        if (IsFittedCentred(terms))
+        {
+            return Uncentred(Centred.Refine(terms, LevelShift.Apply(terms, start, -Mean)), isExact: true);
+        }
+
+        return Refine(terms, start);
+    }
+
+    /// <summary>A fit of <see cref="Centred"/> as a fit of this series. Its terms must allow a <see cref="LevelShift"/>.</summary>
+    internal ModelFit Uncentred(ModelFit centred, bool isExact = false)
+    {
+        ModelTerm[] terms = [.. centred.Terms];
+        return new ModelFit(this, terms, LevelShift.Apply(terms, [.. centred.Coefficients], Mean), centred.Status, isExact);
+    }
+
+    /// <summary>Refuses a level at which only the centred series can be fitted.</summary>
+    internal void CheckLevel()
+    {
+        if (Math.Abs(Mean) > HighestUncentredLevel * Range)
+        {
+            throw new UnsuitableSeriesException("the series' level is over 100,000 times its range; subtract it, or take differences");
+        }
     }
 
     internal static UnsuitableSeriesException Predictable() => new("the series is perfectly predictable, so it has no shocks to model");
@@ -97,6 +144,7 @@ public sealed class BilinearFitter
 
     internal ModelFit Minimise(ModelTerm[] terms, double[] start)
     {
+        CheckLevel();
         var (w, status) = Marquardt.Minimise(Conditional(terms), start);
         return new ModelFit(this, terms, w, status);
     }
@@ -114,6 +162,15 @@ public sealed class BilinearFitter
     private static (ModelTerm[] Terms, double[] Values) Split(BilinearModel model) =>
         ([.. model.Terms().Select(entry => entry.Term)], [.. model.Terms().Select(entry => entry.Value)]);
 
+    private bool IsFittedCentred(ModelTerm[] terms) => IsOnHighLevel && LevelShift.Keeps(terms);
+
+    private ModelFit Refine(ModelTerm[] terms, double[] start)
+    {
+        CheckLevel();
+        var (w, status) = Marquardt.Minimise(Exact(terms), start);
+        return new ModelFit(this, terms, w, status, isExact: true);
+    }
+
     private ModelTerm[] Checked(ModelTerm[] terms) =>
         terms.Length == 0 || terms.Distinct().Count() < terms.Length
             ? throw new ArgumentException("There must be at least one term, and none twice.", nameof(terms))
@@ -125,6 +182,7 @@ public sealed class BilinearFitter
     /// <summary>The regression on the constant and AR terms, with zero for the others.</summary>
     private double[] LinearStart(ModelTerm[] terms)
     {
+        CheckLevel();
         ModelTerm[] linear = [.. terms.Where(term => term.ShockLag == 0)];
         var (w, _) = ConditionalResiduals.Regress([Conditional(linear)], new double[linear.Length]) ?? throw Predictable();
         return [.. terms.Select(term => w.ElementAtOrDefault(Array.IndexOf(linear, term)))];

@@ -2,7 +2,10 @@ using StreamMonitor.TimeSeries.Bilinear;
 
 namespace StreamMonitor.TimeSeries.Fitting;
 
-/// <summary>Subba Rao and Gabr's two ways of choosing the terms of a bilinear model. Both use every core, and repeat exactly.</summary>
+/// <summary>
+/// Ways of choosing the terms of a bilinear model: <see cref="Auto"/>, and Subba Rao and Gabr's <see cref="Subset"/> and
+/// <see cref="Full"/>. All use every core, and repeat exactly.
+/// </summary>
 public static class BilinearSearch
 {
     /// <summary>
@@ -15,6 +18,48 @@ public static class BilinearSearch
     private const int ScreenedAbove = 400;
     private const int Shortlist = 6;
 
+    // Up to this many residuals the score tests of the centred search can miss a term, and the subset search is quick.
+    private const int ShortSeries = 400;
+
+    // Two models whose criteria differ by less than this are equally good, and the published search then has its way.
+    private const double Tie = 2;
+
+    // The subset search has no guard against heavy tails. If it alone finds the series nonlinear, it must lead by this much.
+    private const double ClearLead = 10;
+
+    /// <summary>
+    /// Finds the AR, MA and bilinear terms of a series on any level, by a stepwise search about its mean. On a short series near
+    /// zero, the model of <see cref="Subset"/> competes with the result. The rule is always <see cref="SearchRule.Safe"/>.
+    /// </summary>
+    /// <param name="fitter">The series.</param>
+    /// <param name="options">The default tries MA terms up to lag 2.</param>
+    /// <exception cref="UnsuitableSeriesException">The series is perfectly predictable, or too short for the lags.</exception>
+    public static SearchResult Auto(BilinearFitter fitter, SearchOptions? options = null)
+    {
+        options ??= new SearchOptions { MaxMaLag = 2 };
+        var search = new CentredSearch(fitter, options);
+        var centred = search.Run();
+        if (fitter.Count > ShortSeries)
+        {
+            return centred;
+        }
+
+        if (!fitter.IsOnHighLevel)
+        {
+            var subset = Subset(fitter, options with { Rule = SearchRule.Safe, MaxMaLag = 0 });
+            double lead = search.Criterion(centred.Best) - search.Criterion(subset.Best);
+            bool isKnownNonlinear = centred.Best.Terms.Any(term => term.IsBilinear);
+            if (lead > (isKnownNonlinear ? -Tie : ClearLead))
+            {
+                return subset;
+            }
+        }
+
+        // On so few values the search's criterion drops lags that do help a forecast, and AIC keeps them.
+        bool isAutoregression = !centred.Best.Terms.Any(IsAdded);
+        return isAutoregression ? centred with { Best = centred.Autoregressions.Subset, Steps = [] } : centred;
+    }
+
     /// <summary>
     /// Starts from the best subset autoregression. At each stage it refits with every unused term in turn,
     /// and keeps the one that leaves the least variance, until that no longer pays.
@@ -23,6 +68,7 @@ public static class BilinearSearch
     public static SearchResult Subset(BilinearFitter fitter, SearchOptions? options = null)
     {
         options ??= new SearchOptions();
+        fitter.CheckLevel();
         int lag = Math.Min(options.MaxBilinearLag, fitter.Conditioning);
         ModelTerm[] pool = [.. ModelTerm.OfOrder(0, Math.Min(options.MaxMaLag, fitter.Conditioning), lag, lag).Skip(1)];
         var linear = new AutoregressionSearch(fitter);
@@ -56,6 +102,7 @@ public static class BilinearSearch
     public static SearchResult Full(BilinearFitter fitter, SearchOptions? options = null)
     {
         options ??= new SearchOptions { MaxBilinearLag = 4 };
+        fitter.CheckLevel();
         int lag = Math.Min(options.MaxBilinearLag, fitter.Conditioning);
         var linear = new AutoregressionSearch(fitter);
         ModelFit[] fits =

@@ -1,4 +1,4 @@
-using MathNet.Numerics.LinearAlgebra;
+using System.Numerics.Tensors;
 
 namespace StreamMonitor.TimeSeries.Fitting;
 
@@ -64,7 +64,7 @@ internal static class Marquardt
         }
     }
 
-    /// <summary>The roots of the diagonal of (Q/n)·(J′J)⁻¹; NaN if the coefficients cannot be told apart.</summary>
+    /// <summary>The roots of the diagonal of (Q/n)·(J′J)⁻¹; huge or NaN if the coefficients cannot be told apart.</summary>
     public static double[] StandardErrors(ILeastSquares problem, double[] w, int count)
     {
         var e = new double[problem.Length];
@@ -72,11 +72,26 @@ internal static class Marquardt
         double[][] columns = [.. w.Select(_ => new double[e.Length])];
         problem.Descent(w, e, columns);
 
-        // Coefficients can span ten decades, so the matrix is inverted with a unit diagonal.
-        double[] norms = [.. columns.Select(column => Math.Sqrt(VectorSums.Dot(column, column)))];
-        var inverse =
-            CreateMatrix.Dense(w.Length, w.Length, (i, j) => VectorSums.Dot(columns[i], columns[j]) / norms[i] / norms[j]).Inverse();
-        return [.. norms.Select((norm, k) => Math.Sqrt(variance * inverse[k, k]) / norm)];
+        // Gram and Schmidt's method turns J into orthonormal columns J·U, and then (J′J)⁻¹ = U·U′. Forming J′J itself would lose
+        // twice as many digits, and on a high level, where the columns are nearly parallel, that can be all of them.
+        double[][] u = [.. w.Select(_ => new double[w.Length])];
+        for (int k = 0; k < w.Length; k++)
+        {
+            u[k][k] = 1;
+            for (int j = 0; j < k; j++)
+            {
+                double overlap = VectorSums.Dot(columns[k], columns[j]);
+                TensorPrimitives.MultiplyAdd(columns[j], -overlap, columns[k], columns[k]);
+                TensorPrimitives.MultiplyAdd(u[j], -overlap, u[k], u[k]);
+            }
+
+            double norm = Math.Sqrt(VectorSums.Dot(columns[k], columns[k]));
+            TensorPrimitives.Divide(columns[k], norm, columns[k]);
+            TensorPrimitives.Divide(u[k], norm, u[k]);
+        }
+
+        double ErrorOf(int k) => Math.Sqrt(variance * u.Sum(column => column[k] * column[k]));
+        return [.. Enumerable.Range(0, w.Length).Select(ErrorOf)];
     }
 
     public static double SumOfSquares(ILeastSquares problem, double[] w, double[] residuals)
@@ -95,7 +110,7 @@ internal static class Marquardt
         }
 
         bool solved = NormalEquations.Solve(damped, w.Length + 1, trial) > 0;
-        System.Numerics.Tensors.TensorPrimitives.Add(trial, w, trial);
+        TensorPrimitives.Add(trial, w, trial);
         return solved;
     }
 }

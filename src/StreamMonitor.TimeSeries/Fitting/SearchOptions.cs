@@ -22,10 +22,10 @@ public sealed record SearchOptions
     /// <summary>ξ, the largest lag of either factor of a bilinear term.</summary>
     public int MaxBilinearLag { get; init; } = 9;
 
-    /// <summary>The largest lag of the moving-average terms that a subset search tries too.</summary>
+    /// <summary>The largest lag of the moving-average terms that a subset or automatic search tries on their own.</summary>
     public int MaxMaLag { get; init; }
 
-    /// <summary>The most terms that a subset search adds.</summary>
+    /// <summary>The most terms with a shock that a subset or automatic search adds.</summary>
     public int MaxTerms { get; init; } = 14;
 
     /// <summary>Is given each model that the search passes through, on any thread.</summary>
@@ -33,8 +33,8 @@ public sealed record SearchOptions
 }
 
 /// <summary>What a <see cref="BilinearSearch"/> found.</summary>
-/// <param name="Best">The chosen model. It is the best subset autoregression if nothing was worth adding.</param>
+/// <param name="Best">The chosen model. It is an autoregression if nothing was worth adding.</param>
 /// <param name="Autoregressions">The linear models that it had to beat.</param>
-/// <param name="Steps">The fit after each term of a subset search, or the fit of each order of a full one.</param>
+/// <param name="Steps">The fit after each step of a subset or automatic search, or the fit of each order of a full one.</param>
 /// <param name="Refused">A model that scored better, but which <see cref="SearchRule.Safe"/> refused for its noise gain.</param>
 public sealed record SearchResult(ModelFit Best, AutoregressionSearch Autoregressions, IReadOnlyList<ModelFit> Steps, ModelFit? Refused);

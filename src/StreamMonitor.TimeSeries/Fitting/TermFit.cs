@@ -5,8 +5,16 @@ namespace StreamMonitor.TimeSeries.Fitting;
 /// <summary>Terms and their coefficients on a <see cref="WeightedSeries"/>, in its units, with the variance of the residuals.</summary>
 internal sealed record TermFit(ModelTerm[] Terms, double[] Coefficients, double Variance)
 {
-    // Both stages converge in about ten steps where the terms are right. Where they are wrong, more steps only cost time.
+    // Each stage converges in about ten steps where the terms are right. Where they are wrong, more steps only cost time.
     private const int MostSteps = 30;
+
+    // Residuals below this share of the series' mean square are the trace of the ridge and of rounding, and no shocks.
+    private const double NoiselessShare = 1e-10;
+
+    // The robust loss of Gaussian residuals is over three quarters of their variance. That of residuals with bursts is less.
+    private const double BurstsBelow = 0.75;
+
+    private const int LeastSamplesPerTerm = 2;
 
     public int BilinearCount => Terms.Count(term => term.IsBilinear);
 
@@ -24,27 +32,62 @@ internal sealed record TermFit(ModelTerm[] Terms, double[] Coefficients, double 
         return new TermFit(terms, coefficients, series.VarianceOf(residuals));
     }
 
+    /// <summary>Whether the series has shocks to explain, and samples to spare for one more term and its MA term.</summary>
+    public bool CanGrowOn(WeightedSeries series) =>
+        Variance >= NoiselessShare * series.MeanSquare && series.Count >= LeastSamplesPerTerm * (Terms.Length + 2);
+
     /// <summary>
-    /// Fits other terms, starting from this fit. Bursts in the residuals riddle the sum of squares of a bilinear model with local
-    /// minima, so a robust fit leads the way to the least-squares one.
+    /// The fit with one more term, which comes last. Centring turns β·x[t−i]·e[t−j] into β·(x[t−i] − mean)·e[t−j] + β·mean·e[t−j],
+    /// so a bilinear term brings that MA term with it.
     /// </summary>
-    public TermFit RobustlyRefitted(WeightedSeries series, ModelTerm[] terms)
+    public TermFit With(WeightedSeries series, ModelTerm term)
     {
-        var robust = new WeightedResiduals(series, terms, robustScale: Math.Sqrt(Variance));
-        var (start, _) = Marquardt.Minimise(robust, StartFor(terms), MostSteps);
-        return LeastSquares(series, terms, start);
+        ModelTerm[] terms = [.. Terms.Union([LevelShift.Absorber(term), term])];
+        var start = new TermFit(terms, StartFor(terms), Variance);
+        return term.IsBilinear ? start.RobustlyRefitted(series) : start.Refitted(series);
+    }
+
+    /// <summary>The fit with only some of its terms.</summary>
+    public TermFit Only(WeightedSeries series, ModelTerm[] terms)
+    {
+        var start = new TermFit(terms, StartFor(terms), Variance);
+        return start.Refitted(series);
     }
 
     /// <summary>How much better than another this fit is, in nats a sample.</summary>
     public double GainOver(TermFit other) => 0.5 * Math.Log(other.Variance / Variance);
 
-    private static TermFit LeastSquares(WeightedSeries series, ModelTerm[] terms, double[] start)
+    private TermFit Refitted(WeightedSeries series) => Minimised(series, new WeightedResiduals(series, Terms));
+
+    /// <summary>
+    /// Bursts in the residuals riddle the sum of squares of a bilinear model with local minima, so a robust fit leads the way to the
+    /// least-squares one.
+    /// </summary>
+    private TermFit RobustlyRefitted(WeightedSeries series)
     {
-        var problem = new WeightedResiduals(series, terms);
-        var (coefficients, _) = Marquardt.Minimise(problem, start, MostSteps);
+        var robust = Robust(series);
+        var fit = robust.Refitted(series);
+        if (robust.Variance >= BurstsBelow * fit.Variance)
+        {
+            return fit;
+        }
+
+        // Bursts are left. The second way starts from the smaller scale of the robust fit, and bounds the say of each sample.
+        var problem = new WeightedResiduals(series, Terms, Math.Sqrt(robust.Variance));
+        var bounded = this with { Coefficients = new ClippedStart(problem, series.Conditioning).From(robust.Coefficients) };
+        var second = bounded.Refitted(series);
+        return second.Variance < fit.Variance ? second : fit;
+    }
+
+    /// <summary>Its variance is the mean of the robust loss.</summary>
+    private TermFit Robust(WeightedSeries series) => Minimised(series, new WeightedResiduals(series, Terms, Math.Sqrt(Variance)));
+
+    private TermFit Minimised(WeightedSeries series, WeightedResiduals problem)
+    {
+        var (coefficients, _) = Marquardt.Minimise(problem, Coefficients, MostSteps);
         var residuals = new double[series.Length];
         problem.Residuals(coefficients, residuals);
-        return new TermFit(terms, coefficients, series.VarianceOf(residuals));
+        return new TermFit(Terms, coefficients, series.VarianceOf(residuals));
     }
 
     /// <summary>This fit's coefficients for the terms that it has, and zero for the others.</summary>

@@ -8,18 +8,22 @@ namespace StreamMonitor.TimeSeries.Fitting;
 /// </summary>
 internal static class TermSearch
 {
+    /// <summary>How many of the terms that score best are fitted.</summary>
+    public const int Shortlist = 3;
+
+    /// <summary>
+    /// What a bilinear term must gain, in nats a sample: 1% of the variance. On a long series far smaller flaws of a model are
+    /// significant, but of no use.
+    /// </summary>
+    public const double LeastGain = 0.005;
+
     private const int LargestLag = 3;
     private const int MostTerms = 4;
-    private const int Shortlist = 3;
 
     // A score is about chi-squared with one degree of freedom if the term is absent, so this is four standard deviations.
     private const double LeastScore = 16;
 
-    // In nats a sample: 1% of the variance. On a long series, far smaller flaws of a model are significant, but of no use.
-    private const double LeastGain = 0.005;
-
-    // Residuals below this share of the series' mean square are the trace of the ridge and of rounding, and no shocks.
-    private const double NoiselessShare = 1e-10;
+    private static readonly ModelTerm[] Candidates = [.. ModelTerm.OfOrder(0, 0, LargestLag, LargestLag).Where(term => term.IsBilinear)];
 
     /// <summary>
     /// Fits a constant, the AR terms, and up to four terms x[t−i]·e[t−j] with i and j up to 3, each with its MA term e[t−j].
@@ -34,7 +38,7 @@ internal static class TermSearch
     {
         var series = new WeightedSeries(centred, weights, Math.Max(arOrder, LargestLag));
         var fit = TermFit.Autoregression(series, arOrder);
-        while (fit.BilinearCount < MostTerms && WithAnotherTerm(series, fit, LargestLag) is { } larger)
+        while (fit.BilinearCount < MostTerms && WithAnotherTerm(series, fit) is { } larger)
         {
             fit = larger;
         }
@@ -43,45 +47,23 @@ internal static class TermSearch
     }
 
     /// <summary>The fit with the best further bilinear term, or null if none is worth adding.</summary>
-    public static TermFit? WithAnotherTerm(WeightedSeries series, TermFit fit, int largestLag)
+    private static TermFit? WithAnotherTerm(WeightedSeries series, TermFit fit)
     {
-        if (fit.Variance < NoiselessShare * series.MeanSquare || series.Count < 2 * (fit.Terms.Length + 2))
+        if (!fit.CanGrowOn(series))
         {
             return null;
         }
 
-        var free = ModelTerm.OfOrder(0, 0, largestLag, largestLag).Where(term => term.IsBilinear).Except(fit.Terms);
-        var promising = Scores(series, fit, free).Where(entry => entry.Score >= LeastScore);
-        var shortlist = promising.OrderByDescending(entry => entry.Score).Take(Shortlist);
-        var trials = shortlist.Select(entry => fit.RobustlyRefitted(series, WithTerm(fit.Terms, entry.Term)));
-        var best = trials.MinBy(trial => trial.Variance);
-        return best is not null && best.GainOver(fit) >= LeastGain ? best : null;
-    }
-
-    /// <summary>Centring turns β·x[t−i]·e[t−j] into β·(x[t−i] − mean)·e[t−j] + β·mean·e[t−j], so the MA term comes too.</summary>
-    private static ModelTerm[] WithTerm(ModelTerm[] terms, ModelTerm bilinear) =>
-        [.. terms.Union([new ModelTerm(0, bilinear.ShockLag), bilinear])];
-
-    /// <summary>
-    /// (Σ r·z)² / Σ (r·z)² for each candidate, with r the residuals and z the part of the candidate's derivative that the present
-    /// terms cannot imitate. The denominator keeps the test valid for heavy tails and for a variance that changes.
-    /// </summary>
-    private static List<(ModelTerm Term, double Score)> Scores(WeightedSeries series, TermFit fit, IEnumerable<ModelTerm> candidates)
-    {
-        var problem = new WeightedResiduals(series, fit.Terms);
-        var residuals = new double[series.Length];
-        problem.Residuals(fit.Coefficients, residuals);
-        using var present = new DerivativeRegression(problem);
-        var derivative = new double[series.Length];
-        var scores = new List<(ModelTerm, double)>();
-        foreach (var term in candidates)
+        var shortlist = TermScores.Promising(series, fit, Candidates, LeastScore).Take(Shortlist);
+        var best = shortlist.Select(term => fit.With(series, term)).MinBy(trial => trial.Variance);
+        if (best is null || best.GainOver(fit) < LeastGain)
         {
-            problem.Descent(term, derivative);
-            present.Remove(derivative);
-            var (sum, squares) = VectorSums.Products(residuals, derivative);
-            scores.Add((term, squares > 0 ? sum * sum / squares : 0));
+            return null;
         }
 
-        return scores;
+        // The gain may be that of the MA term alone, as it is behind a digitiser's steep filter.
+        var maTerm = LevelShift.Absorber(best.Terms[^1]);
+        bool isOwnGain = fit.Terms.Contains(maTerm) || best.GainOver(best.Only(series, best.Terms[..^1])) >= LeastGain;
+        return isOwnGain ? best : null;
     }
 }

@@ -8,13 +8,13 @@ namespace StreamMonitor.TimeSeries.Fitting;
 /// The residuals r[t] = weight[t]·e[t] of a <see cref="WeightedSeries"/>, with e as in <see cref="ConditionalResiduals"/>.
 /// A sample of weight 0 has the shock 0.
 /// With a robust scale σ, the squares of the residuals sum to Cauchy's loss 4σ²·Σ ln(1 + (r/2σ)²) instead, and the shocks that
-/// later samples see are clipped where r is 4σ, so that they cannot burst.
+/// later samples see are clipped where r is 3σ, so that they cannot burst.
 /// </summary>
 internal sealed class WeightedResiduals : ILeastSquares
 {
-    // Both are in standard deviations. Gaussian shocks are hardly ever clipped, and lose little efficiency to the loss.
+    // Both are in standard deviations. Gaussian shocks are seldom clipped, and lose little efficiency to the loss.
     private const double LossWidth = 2;
-    private const double ShockLimit = 4;
+    private const double ShockLimit = 3;
 
     private readonly WeightedSeries _series;
     private readonly double _robustScale;

@@ -70,11 +70,11 @@ internal sealed class WeightedSeries
     }
 
     /// <summary>The model of a fit, in the units in which the series was given.</summary>
-    public BilinearModel ModelOf(TermFit fit)
-    {
-        var terms = fit.Terms.Select((term, k) => (term, fit.Coefficients[k] * UnitOf(term)));
-        return BilinearModel.FromTerms(terms, Math.Min(fit.Variance * _unit * _unit, double.MaxValue));
-    }
+    public BilinearModel ModelOf(TermFit fit) =>
+        BilinearModel.FromTerms(fit.Terms.Zip(CoefficientsOf(fit)), Math.Min(fit.Variance * _unit * _unit, double.MaxValue));
+
+    /// <summary>The coefficients of a fit, in the units in which the series was given.</summary>
+    public double[] CoefficientsOf(TermFit fit) => [.. fit.Terms.Select((term, k) => fit.Coefficients[k] * UnitOf(term))];
 
     private double UnitOf(ModelTerm term)
     {

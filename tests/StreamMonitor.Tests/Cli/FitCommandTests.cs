@@ -149,16 +149,17 @@ public sealed class FitCommandTests : IDisposable
     }
 
     [Fact]
-    public async Task Fit_ASeriesOnAHighLevel_WarnsAndStillGivesItsVariance()
+    public async Task Fit_TheSubsetSearchOnAHighLevel_WarnsAndStillGivesItsVariance()
     {
-        var line =
-            Assert.Single(await CommandResult.Json("fit", _folder.Write("x.csv", Signals.Noise(2000, 1, level: 3e5)), "--search", "ar"));
+        string file = _folder.Write("x.csv", Signals.Noise(2000, 1, level: 3e5));
+        var line = Assert.Single(await CommandResult.Json("fit", file, "--search", "subset", "--max-terms", "0"));
         Assert.Equal(1, line["stationarity"]!.Numbers("autocovariances")[0], 0.1);
         Assert.Contains("level", Assert.Single(line.Items("warnings")).ToString());
     }
 
     [Theory]
     [InlineData(2, "only one of", "--order", "1,0,1,1", "--rule", "aic")]
+    [InlineData(2, "--rule aic goes with", "--search", "auto", "--rule", "aic")]
     [InlineData(2, "--terms takes", "--terms", "1,x")]
     [InlineData(2, "above --max-lag", "--terms", "9", "--max-lag", "3")]
     [InlineData(2, "--keep goes with", "--keep")]

@@ -43,7 +43,7 @@ public sealed partial class LibraryExampleTests
         Assert.True(isNonlinear);
 
         var fitter = new BilinearFitter(x, conditioning: 3);
-        ModelFit found = BilinearSearch.Subset(fitter).Best;
+        ModelFit found = BilinearSearch.Auto(fitter).Best; // or Subset and Full, the published searches
         ModelFit fit = fitter.Refine(fitter.Fit(ModelTerm.OfOrder(1, 0, 1, 1))); // near 0, 0.4 and 0.2
         bool isSound = fit is { Status: FitStatus.Converged, IsInvertible: true };
 

@@ -39,6 +39,27 @@ internal static class FitFindings
         AddReliability(findings, fit);
     }
 
+    /// <summary>On a high level the MA terms mostly cancel a part of the bilinear ones, which makes them look alarming.</summary>
+    public static void AddModelAboutMean(Findings findings, BilinearModel model, ReadOnlySpan<double> x)
+    {
+        double[] values = [.. x];
+        double mean = values.Average();
+        if (model.Bilinear.Count == 0 || Math.Abs(mean) <= values.Max() - values.Min())
+        {
+            return;
+        }
+
+        string CentredMaTerm(IGrouping<int, BilinearTerm> terms)
+        {
+            double theta = model.Ma.ElementAtOrDefault(terms.Key - 1) + (mean * terms.Sum(term => term.Value));
+            return $"{theta:G3} for e[t-{terms.Key}]";
+        }
+
+        var maTerms = model.Bilinear.GroupBy(term => term.ShockLag).Select(CentredMaTerm);
+        findings.Say($"The MA terms make up for the level. With x measured from its mean, {mean:G10}, "
+            + $"the model has {string.Join(" and ", maTerms)}, and the same AR and bilinear terms.");
+    }
+
     /// <summary>The residuals of the sample from <paramref name="first"/> on, and their tests.</summary>
     public static void AddResiduals(Findings findings, double[] residuals, int first)
     {
@@ -113,7 +134,7 @@ internal static class FitFindings
         {
             findings.Warn($"The model is not invertible ({measures}): on new data its residuals and forecasts can explode.");
         }
-        else if (fit.NoiseGain > BilinearSearch.LargestSafeGain)
+        else if (fit.NoiseGain > BilinearSearch.LargestSafeGain && fit.Terms.Any(term => term.IsBilinear))
         {
             findings.Warn($"The model is invertible, but amplifies errors ({measures}): on new data its residuals can burst.");
         }

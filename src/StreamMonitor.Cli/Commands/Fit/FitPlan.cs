@@ -34,6 +34,21 @@ internal sealed record FitPlan(string Search, IReadOnlyList<ModelTerm>? Terms, B
 
     public required SearchOptions Options { get; init; }
 
+    /// <summary>
+    /// Whether a bilinear term x[t−i]·e[t−j] may be fitted without the MA term e[t−j], which it needs on any level but its own.
+    /// </summary>
+    public bool DependsOnLevel
+    {
+        get
+        {
+            var terms = Terms ?? Initial?.Terms().Select(entry => entry.Term).ToList() ?? [];
+            bool LacksMaTerm(ModelTerm term) => term.IsBilinear && !terms.Contains(new ModelTerm(0, term.ShockLag));
+            return IsPublishedSearch || terms.Any(LacksMaTerm);
+        }
+    }
+
+    private bool IsPublishedSearch => Terms is null && Initial is null && Search is "subset" or "full";
+
     /// <summary>The number of leading values to condition on, in a series of this length.</summary>
     public int Conditioning(int length, SeriesTransform transform)
     {
@@ -60,9 +75,14 @@ internal sealed record FitPlan(string Search, IReadOnlyList<ModelTerm>? Terms, B
 
     private SearchResult Choose(BilinearFitter fitter, SearchOptions options)
     {
-        if (Terms is null && Initial is null && Search is "subset" or "full")
+        if (IsPublishedSearch)
         {
             return Search == "full" ? BilinearSearch.Full(fitter, options) : BilinearSearch.Subset(fitter, options);
+        }
+
+        if (Terms is null && Initial is null && Search == "auto")
+        {
+            return BilinearSearch.Auto(fitter, options);
         }
 
         var linear = new AutoregressionSearch(fitter);

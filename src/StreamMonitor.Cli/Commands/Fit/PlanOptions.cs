@@ -12,16 +12,21 @@ internal sealed class PlanOptions(Command command)
     private const int MostTerms = 100;
     private const int DefaultAddedTerms = 14;
     private const int DefaultBilinearLag = 9;
+    private const int DefaultMaLag = 2;
 
     // A full search fits every bilinear term up to its lag, so the number of terms grows with the square of that lag.
     private const int DefaultFullBilinearLag = 4;
     private const int LargestFullBilinearLag = 8;
 
     private readonly Option<string> _search = command.Choice(
-        "--search", "How to choose the terms. The default is subset; ar and full-ar stay linear.", "subset", "full", "ar", "full-ar");
+        "--search",
+        "How to choose the terms. auto, the default, works on any level; subset and full are as published; ar and full-ar stay linear.",
+        ["auto", "subset", "full", "ar", "full-ar"]);
 
     private readonly Option<string> _rule = command.Choice(
-        "--rule", "safe, the default, takes only terms that are clearly needed. aic overfits, as in the literature.", "safe", "aic");
+        "--rule",
+        "For subset, which it implies, or full. safe, the default, takes only clearly needed terms. aic overfits, as in the literature.",
+        ["safe", "aic"]);
 
     private readonly Option<double?> _maxLag = command.Whole(
         "--max-lag",
@@ -35,7 +40,8 @@ internal sealed class PlanOptions(Command command)
         24,
         $"The largest lag in a bilinear term of a search. The default is {DefaultBilinearLag}, or {DefaultFullBilinearLag} for full.");
 
-    private readonly Option<double?> _maLag = command.Whole("--ma-lag", 0, 24, "A subset search also tries MA terms up to this lag.");
+    private readonly Option<double?> _maLag = command.Whole(
+        "--ma-lag", 0, 24, $"The largest lag of the MA terms that a search tries. The default is {DefaultMaLag}, or 0 for subset.");
 
     private readonly Option<double?> _maxTerms =
         command.Whole("--max-terms", 0, 40, $"The most terms to add. The default is {DefaultAddedTerms}.");
@@ -86,7 +92,7 @@ internal sealed class PlanOptions(Command command)
             maxLag = Math.Max(presample, neededLag);
         }
 
-        string search = parsed.GetValue(_search) ?? "subset";
+        string search = ResolveSearchName(parsed);
         return new FitPlan(search, terms, initial)
         {
             MaxLag = maxLag,
@@ -94,7 +100,7 @@ internal sealed class PlanOptions(Command command)
             Keeps = parsed.GetValue(_keep),
             IsExact = parsed.GetValue(_exact),
             Start = ParseStart(parsed.GetValue(_start)),
-            Options = ResolveSearch(parsed, isFull: search == "full"),
+            Options = ResolveSearch(parsed, search),
         };
     }
 
@@ -186,8 +192,21 @@ internal sealed class PlanOptions(Command command)
         return (int)Math.Max(parsed.GetValue(_bilinearLag) ?? 0, parsed.GetValue(_maLag) ?? 0);
     }
 
-    private SearchOptions ResolveSearch(ParseResult parsed, bool isFull)
+    /// <summary>The rules belong to the published searches, so a rule on its own chooses the subset search.</summary>
+    private string ResolveSearchName(ParseResult parsed)
     {
+        string? search = parsed.GetValue(_search);
+        if (search == "auto" && parsed.GetValue(_rule) == "aic")
+        {
+            throw new UsageException("--rule aic goes with --search subset or full");
+        }
+
+        return search ?? (HasAny(parsed, _rule) ? "subset" : "auto");
+    }
+
+    private SearchOptions ResolveSearch(ParseResult parsed, string search)
+    {
+        bool isFull = search == "full";
         int bilinearLag = (int?)parsed.GetValue(_bilinearLag) ?? (isFull ? DefaultFullBilinearLag : DefaultBilinearLag);
         if (isFull && bilinearLag > LargestFullBilinearLag)
         {
@@ -198,7 +217,7 @@ internal sealed class PlanOptions(Command command)
         {
             Rule = parsed.GetValue(_rule) == "aic" ? SearchRule.Aic : SearchRule.Safe,
             MaxBilinearLag = bilinearLag,
-            MaxMaLag = (int)(parsed.GetValue(_maLag) ?? 0),
+            MaxMaLag = (int?)parsed.GetValue(_maLag) ?? (search == "auto" ? DefaultMaLag : 0),
             MaxTerms = (int)(parsed.GetValue(_maxTerms) ?? DefaultAddedTerms),
         };
     }

@@ -41,9 +41,9 @@ internal sealed record SeriesFit(FitPlan Plan, SeriesTransform Transform)
 
         var training = x.AsSpan(..^heldOut);
         var fitter = new BilinearFitter(training, Plan.Conditioning(training.Length, Transform));
-        if (Math.Abs(x.Average()) > LargestLevelOverRange * (x.Max() - x.Min()))
+        if (Plan.DependsOnLevel && Math.Abs(x.Average()) > LargestLevelOverRange * (x.Max() - x.Min()))
         {
-            findings.Warn("The level dwarfs the variation, so a bilinear term acts as an MA term. Subtract it, or try --difference 1.");
+            findings.Warn("The level dwarfs the variation, so a bilinear term acts as an MA term. The default search allows for that.");
         }
 
         progress.Show(() => $"{series.Stream}: fitting", isLong: x.Length > LongSeries);
@@ -55,6 +55,7 @@ internal sealed record SeriesFit(FitPlan Plan, SeriesTransform Transform)
 
         var model = result.Best.Model;
         FitFindings.AddModel(findings, result, name, fitter);
+        FitFindings.AddModelAboutMean(findings, model, training);
         TheoryFindings.AddStationarity(findings, model);
         FitFindings.AddCanonicalOrder(findings, training);
         FitFindings.AddResiduals(findings, result.Best.Residuals(), Transform.Lost + fitter.Conditioning);
