@@ -1,6 +1,5 @@
 using StreamMonitor.Engine.Classes;
 using StreamMonitor.Engine.Models;
-using StreamMonitor.TimeSeries.Forecasting;
 using StreamMonitor.TimeSeries.Sequential;
 
 namespace StreamMonitor.Engine.Verdicts;
@@ -41,20 +40,12 @@ internal static class RecordVerdicts
             return Verdict.Of(set, states.Judge(converted, set.Models), conversion.Step, certainty);
         }
 
-        var classifier = new SequentialClassifier(set.Models, DecisionRule.Sprt, 1 - certainty);
-        var transform = new TransformFilter(set.Transform);
+        var classifier = new ModelClassifier(set, DecisionRule.Sprt, 1 - certainty);
         foreach (double x in converted)
         {
-            classifier.Add(transform.Apply(x));
+            classifier.Add(x);
         }
 
-        return classifier.ToVerdict(set, conversion.Step);
-    }
-
-    public static Verdict ToVerdict(this SequentialClassifier classifier, ModelSet set, double step)
-    {
-        string? Name(int? model) => model is { } index ? set.NameOf(index) : null;
-        return new(
-            Name(classifier.Decision), Name(classifier.Leader), classifier.Probabilities, (long)Math.Round(classifier.Samples * step));
+        return classifier.Finish(conversion.Step);
     }
 }

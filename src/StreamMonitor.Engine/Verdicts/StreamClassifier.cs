@@ -2,9 +2,7 @@ using StreamMonitor.Engine.Classes;
 using StreamMonitor.Engine.Continuity;
 using StreamMonitor.Engine.Models;
 using StreamMonitor.Engine.Profiles;
-using StreamMonitor.TimeSeries.Bilinear;
 using StreamMonitor.TimeSeries.Filters;
-using StreamMonitor.TimeSeries.Forecasting;
 using StreamMonitor.TimeSeries.Sequential;
 using StreamMonitor.Waveforms;
 
@@ -22,17 +20,13 @@ internal sealed class StreamClassifier : IOrderedSamples
     // The bound on the chance of a wrong decision, for a set that is not trained.
     private const double UsualError = 0.001;
 
-    // Shocks of four times the amplitude.
-    private const double UnknownVarianceRatio = 16;
-
     private readonly ModelSet _set;
     private readonly ClassifyOptions _options;
 
     // A trained set judges the record as a whole. Any other takes the samples as they come, however many there are.
     private readonly Recording? _recording;
-    private readonly SequentialClassifier? _classifier;
+    private readonly ModelClassifier? _classifier;
     private readonly BlockSequencer _sequencer;
-    private readonly TransformFilter? _transform;
     private Resampler? _resampler;
     private double _step = 1;
     private string? _refusal;
@@ -42,8 +36,7 @@ internal sealed class StreamClassifier : IOrderedSamples
         _set = set;
         _options = options;
         _recording = set.IsTrained ? new Recording() : null;
-        _classifier = set.IsTrained ? null : new SequentialClassifier(Competitors(set), options.Rule, options.Error ?? UsualError);
-        _transform = set.NewTransformFilter();
+        _classifier = set.IsTrained ? null : new ModelClassifier(set, options.Rule, options.Error ?? UsualError);
         _sequencer = new BlockSequencer(new MonitorProfile().ReorderSeconds, this);
     }
 
@@ -66,7 +59,7 @@ internal sealed class StreamClassifier : IOrderedSamples
         if (_recording is null)
         {
             _sequencer.Flush();
-            return _refusal is null ? _classifier!.ToVerdict(_set, _step) : throw new FormatException(_refusal);
+            return _refusal is null ? _classifier!.Finish(_step) : throw new FormatException(_refusal);
         }
 
         double[] samples = _recording.Finish();
@@ -86,7 +79,6 @@ internal sealed class StreamClassifier : IOrderedSamples
         _refusal ??= conversion.Refusal;
         _step = conversion.Step;
         _resampler = _refusal is null && _step != 1 ? new Resampler(_step) : null;
-        _transform?.Break();
         _classifier!.Add(double.NaN);
     }
 
@@ -97,12 +89,8 @@ internal sealed class StreamClassifier : IOrderedSamples
             double y = x;
             if (_resampler is null || _resampler.Step(x, out y))
             {
-                _classifier!.Add(_transform?.Apply(y) ?? y);
+                _classifier!.Add(y);
             }
         }
     }
-
-    /// <summary>A lone model meets itself with far larger shocks, which stands for <c>unknown</c> as it does in a regime alarm.</summary>
-    private static IReadOnlyList<BilinearModel> Competitors(ModelSet set) =>
-        set.Models is [var only] ? [only, BilinearModel.FromTerms(only.Terms(), UnknownVarianceRatio * only.Variance)] : set.Models;
 }

@@ -7,7 +7,7 @@ namespace StreamMonitor.Engine.Verdicts;
 /// <param name="Model">The decision: a model's name, <c>unknown</c>, or null if undecided.</param>
 /// <param name="Leading">The likeliest model, decided or not; null on a tie or with no evidence.</param>
 /// <param name="Probabilities">Of each model, given equal priors and that one of them is true.</param>
-/// <param name="Samples">The samples used until the decision.</param>
+/// <param name="Samples">The samples used until the decision, or to find that no model fits.</param>
 /// <param name="OnsetSeconds">For an event, where it was taken to begin, after the first sample.</param>
 internal sealed record Verdict(
     string? Model, string? Leading, IReadOnlyList<double> Probabilities, long Samples, double? OnsetSeconds = null)

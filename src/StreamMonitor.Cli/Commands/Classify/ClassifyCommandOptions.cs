@@ -11,7 +11,7 @@ internal sealed class ClassifyCommandOptions(Command command)
 {
     public RecordingOptions Recordings { get; } = new(command);
 
-    public Option<string> Models { get; } = command.Models("The competing models. A lone one competes with 'unknown'.").Required();
+    public Option<string> Models { get; } = command.Models("The competing models. If none fits, the answer is unknown.").Required();
 
     public Option<string> Rule { get; } = command.With(new Option<string>("--rule")
     {
