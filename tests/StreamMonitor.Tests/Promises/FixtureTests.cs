@@ -63,7 +63,11 @@ public sealed class FixtureTests : IDisposable
         Assert.Equal("raised", JsonNode.Parse((await receiver.NextAsync()).Body)!.Text("state"));
         await Site.SendAsync(daemon, QuakeSamples.Packets()[(Cut / 100)..], Quake);
         var verdict = (await daemon.StopAsync()).Last(change => change.Kind == AlarmKind.Event);
-        Assert.Equal((recorded.Raised("event")[0].Text("id"), "low", 0), (verdict.Id, verdict.Leading, daemon.Count("afresh")));
+        Assert.Equal((recorded.Raised("event")[0].Text("id"), "low"), (verdict.Id, verdict.Leading));
+
+        // The oldest store has no learnt states. Nothing that a store does have may start afresh.
+        const string StatesAreNew = $"{Quake}: 'states' starts afresh, because the snapshot has no section for it. The rest goes on";
+        Assert.Equal(daemon.Count(StatesAreNew), daemon.Count("afresh"));
     }
 
     [Theory]
