@@ -105,6 +105,20 @@ public sealed class OneClassTests : IDisposable
     }
 
     [Fact]
+    public async Task Evaluate_WithOneModelThatWasNotTrained_CountsBothKindsOfError()
+    {
+        File.WriteAllText(Models, new ModelSet(["healthy"], [Low]).ToJson().ToJsonString());
+        LabelledRecord[] records =
+        [
+            Record("healthy", 1, Draw(Low, 3000, 101)),
+            Record("worn", 2, Draw(Moved, 3000, 102)),
+            Record("worn", 3, Draw(Low, 3000, 103)),
+        ];
+        var figures = Assert.Single(await CommandResult.Json("evaluate", records.Save(_folder), "--models", Models));
+        Assert.Equal(0.75, figures.Number("balancedAccuracy"));
+    }
+
+    [Fact]
     public async Task Train_OneClassOfEvents_IsRefusedWithTheWayOut()
     {
         var result = await CommandResult.Of("train", Events(4).Where(record => record.Label == "low").Save(_folder), "--out", Models);
