@@ -2,7 +2,7 @@ using StreamMonitor.TimeSeries.Bilinear;
 
 namespace StreamMonitor.Engine.States;
 
-/// <summary>A state that a stream has learnt, as it is shown and exported.</summary>
+/// <summary>A state that a stream has learnt, as it is shown and exported. The store keeps it as JSON, by these names.</summary>
 internal sealed record LearntState
 {
     /// <summary>The number of the stream's normal state. It is the first one learnt, and is never forgotten.</summary>

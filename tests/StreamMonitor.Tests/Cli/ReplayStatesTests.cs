@@ -34,7 +34,8 @@ public sealed class ReplayStatesTests(ITestOutputHelper output) : IDisposable
     public async Task ADayOfCityNoise_HasAFewStates_AndGivesTheLinesThatTheReadmeShows()
     {
         string[] lines = (await CommandResult.Of("replay", Paths.Shared(CityDay))).Output.Split('\n');
-        string[] shown = [.. File.ReadLines(Paths.InRepository("README.md")).Where(line => line.StartsWith("2009-", StringComparison.Ordinal))];
+        var readme = File.ReadLines(Paths.InRepository("README.md"));
+        string[] shown = [.. readme.Where(line => line.StartsWith("2009-", StringComparison.Ordinal))];
         Assert.Contains(shown, line => line.Contains("A new state", StringComparison.Ordinal));
         Assert.All(shown, line => Assert.Contains(line, lines));
 

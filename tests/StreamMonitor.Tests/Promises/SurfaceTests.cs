@@ -28,7 +28,11 @@ public sealed class SurfaceTests : IDisposable
         var commands = CommandLine.Create(new Terminal(TextWriter.Null, TextWriter.Null)).Subcommands;
         Assert.All(commands, command => Assert.Contains($"Example: streammon {command.Name}", command.Description));
         static IEnumerable<string> Parts(Command command) =>
-            [.. command.Arguments.Select(each => each.Name), .. command.Options.SelectMany(each => each.Aliases.Prepend(each.Name))];
+        [
+            .. command.Arguments.Select(each => each.Name),
+            .. command.Options.SelectMany(each => each.Aliases.Prepend(each.Name)),
+            .. command.Subcommands.SelectMany(verb => Parts(verb).Select(part => $"{verb.Name} {part}")),
+        ];
         AssertRecorded("commands", commands.SelectMany(command => Parts(command).Select(part => $"{command.Name} {part}")).Order());
     }
 

@@ -53,6 +53,13 @@ internal sealed class Departure
         return loss > _margin ? Decide(hold) : null;
     }
 
+    /// <summary>The sum that the present change needs, unless its level is flat. The challenger takes a window to adapt to it.</summary>
+    public double Threshold(double hold)
+    {
+        bool isLoud = _cusum.Sum > 0 && _gains.Median(Window) > StateModel.FreeGain;
+        return isLoud ? LoudThreshold(hold) : Window + hold;
+    }
+
     public void Transfer(StateArchive archive)
     {
         _cusum.Transfer(archive);
@@ -91,8 +98,7 @@ internal sealed class Departure
             return flatThreshold;
         }
 
-        bool isLoud = _gains.Median(Window) > StateModel.FreeGain;
-        double threshold = isLoud ? LoudThreshold(hold) : Window + hold;
+        double threshold = Threshold(hold);
         return _cusum.Sum >= threshold && HasSettled(hops) ? threshold : null;
     }
 

@@ -58,6 +58,9 @@ internal sealed class KnownState
     /// <summary>Its log-likelihood over the last few hops. That is only shown, so it is no part of a snapshot.</summary>
     public double Evidence { get; set; }
 
+    /// <summary>How it differs from the normal state, in words. That never changes, so it is worked out once.</summary>
+    public string? Difference { get; set; }
+
     public static string DefaultName(int number) => FormattableString.Invariant($"state {number}");
 
     /// <summary>The fit of whichever of its models predicts the hop best.</summary>

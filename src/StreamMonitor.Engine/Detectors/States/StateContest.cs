@@ -23,11 +23,11 @@ internal sealed class StateContest(StateSettings settings, StateCatalogue catalo
     private readonly ChangeBudget _returns = new(settings.AlarmsPerDay);
     private readonly ChangeBudget _newStates = new(settings.AlarmsPerDay);
 
-    /// <summary>The highest of the sums at the latest hop.</summary>
+    /// <summary>Of the sums at the latest hop, the one that is nearest to its threshold.</summary>
     public double Lead { get; private set; }
 
-    /// <summary>No state takes over with a lower sum.</summary>
-    public double Threshold => _hold;
+    /// <summary>The threshold of that sum.</summary>
+    public double Threshold { get; private set; } = Challenger.WindowHops + settings.Hold;
 
     /// <summary>Judges the challenger's latest hop, which lasts from one time to another, and crowns a state that has won.</summary>
     public StateChange? Step(Challenger challenger, KnownState reigning, long hopStart, long time)
@@ -35,8 +35,10 @@ internal sealed class StateContest(StateSettings settings, StateCatalogue catalo
         double mean = StateModel.MeanOf(challenger.Window);
         var fit = Judge(reigning, challenger, mean);
         reigning.Stay(hops: 1, time);
-        double? departed = _departure.Step(fit, challenger, hopStart, _hold * _newStates.Factor(time));
+        double newStateHold = _hold * _newStates.Factor(time);
+        double? departed = _departure.Step(fit, challenger, hopStart, newStateHold);
         Lead = _departure.Cusum.Sum;
+        Threshold = _departure.Threshold(newStateHold);
 
         // Of the states that this hop speaks for, the one with the most evidence.
         KnownState? nearest = null;
@@ -49,8 +51,14 @@ internal sealed class StateContest(StateSettings settings, StateCatalogue catalo
             }
 
             double evidence = ReturnEvidence(Judge(state, challenger, mean), fit, challenger);
-            state.Return.Step(evidence, hopStart, ceiling: ReturnThreshold(reigning, state, time) + 1);
-            Lead = Math.Max(Lead, state.Return.Sum);
+            double needed = ReturnThreshold(reigning, state, time);
+            state.Return.Step(evidence, hopStart, ceiling: needed + 1);
+            if (state.Return.Sum / needed > Lead / Threshold)
+            {
+                Lead = state.Return.Sum;
+                Threshold = needed;
+            }
+
             if (evidence > 0 && state.Return.Sum > (nearest?.Return.Sum ?? 0))
             {
                 nearest = state;

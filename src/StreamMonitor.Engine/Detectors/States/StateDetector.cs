@@ -207,6 +207,11 @@ internal sealed class StateDetector : IDetector
     private LearntState Show(KnownState state)
     {
         var normal = _catalogue.Normal;
+        if (state != normal)
+        {
+            state.Difference ??= StateDifference.Describe(normal.Models[0], state.Models[0], _settings.Conditioning);
+        }
+
         return new LearntState
         {
             Number = state.Number,
@@ -217,7 +222,7 @@ internal sealed class StateDetector : IDetector
             LastSeen = state.LastSeen,
             Seconds = state.Hops * _settings.HopSeconds,
             Visits = state.Visits,
-            Difference = state == normal ? null : StateDifference.Describe(normal.Models[0], state.Models[0], _settings.Conditioning),
+            Difference = state.Difference,
             SampleRate = _settings.Conditioning.OutputRate,
             Models = [.. state.Models.Select(model => model.Model)],
             Autoregression = state.Models[0].Autoregression,

@@ -87,7 +87,8 @@ public sealed class LearntStateTests
     [InlineData("peak")]
     [InlineData("ar-chi-squared")]
     [InlineData("garch")]
-    public void ASteadyProcess_GetsItsNormalState_AndNoOther(string process) => AssertStaysNormal(Processes.Draw(process, 300_000, seed: 1));
+    public void ASteadyProcess_GetsItsNormalState_AndNoOther(string process) =>
+        AssertStaysNormal(Processes.Draw(process, 300_000, seed: 1));
 
     [Fact]
     public void StudentTNoise_GetsItsNormalState_AndNoOther()

@@ -46,7 +46,7 @@ public sealed class StateEditTests
     {
         StateAction[] actions = [StateAction.MarkNormal, StateAction.MarkAbnormal, StateAction.MarkNormal, StateAction.MarkAbnormal];
         var changes = actions.SelectMany(action => Edit(new StateEdit(action, 3))).ToList();
-        Assert.Equal([AlarmState.Cleared, AlarmState.Raised, AlarmState.Cleared, AlarmState.Raised], changes.Select(change => change.State));
+        Assert.Equal([AlarmState.Cleared, AlarmState.Raised, AlarmState.Cleared, AlarmState.Raised], changes.Select(each => each.State));
         Assert.Equal(3, changes.DistinctBy(change => change.Id).Count());
         Assert.Equal(changes[^1].Id, Play(First)[0].Id);
     }
