@@ -21,6 +21,9 @@ internal sealed class Challenger(int order)
     private readonly List<SampleHop> _window = new(WindowHops);
     private readonly ProductSums[] _products = new ProductSums[WindowHops * ResidualProducts.Count];
 
+    // The hops that the window has yet to take. They exist from the start, so that no sample ever causes an allocation.
+    private readonly Stack<SampleHop> _unused = new(Enumerable.Range(0, WindowHops).Select(_ => new SampleHop(order)));
+
     private readonly RecentValues _restlessness = new(RestlessnessHops);
     private readonly RecentValues _scores = new(WindowHops);
     private readonly LagCovariance _pooled = new(order);
@@ -96,7 +99,7 @@ internal sealed class Challenger(int order)
         archive.Count(ref hops, WindowHops);
         while (_window.Count < hops)
         {
-            _window.Add(new SampleHop(order));
+            _window.Add(_unused.Pop());
         }
 
         _window.ForEach(hop => hop.Transfer(archive));
@@ -116,15 +119,23 @@ internal sealed class Challenger(int order)
         Span<double> filter = stackalloc double[order + 1];
         FitWindow(filter);
         int fittedHops = _window.Count;
-        var hop = fittedHops == WindowHops ? _window[0] : new SampleHop(order);
+        var hop = fittedHops == WindowHops ? _window[0] : _unused.Peek();
         if (!hop.TryLoad(_buffer))
         {
             return false;
         }
 
-        _window.Remove(hop);
-        _window.Add(hop);
         IsReady = fittedHops == WindowHops;
+        if (IsReady)
+        {
+            _window.RemoveAt(0);
+        }
+        else
+        {
+            _unused.Pop();
+        }
+
+        _window.Add(hop);
         if (fittedHops == 0)
         {
             Score = hop.OwnScore;
