@@ -25,7 +25,7 @@ internal sealed record DetectorView(AlarmKind Kind)
     /// <summary>The name of the model that is in force.</summary>
     public string? Reigning { get; init; }
 
-    /// <summary>Gives each model's log-likelihood over the last few hundred samples, less the best one's.</summary>
+    /// <summary>Gives each model's log-likelihood over the latest samples, less the best one's.</summary>
     public Func<IReadOnlyList<(string Model, double Evidence)>>? ModelEvidence { get; init; }
 
     /// <summary>Gives the models whose filters have diverged and been restarted, and how often.</summary>

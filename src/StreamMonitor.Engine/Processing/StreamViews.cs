@@ -48,7 +48,7 @@ internal static class StreamViews
             return courses;
         }
 
-        /// <summary>Each steady state's log-likelihood over the last few hundred samples, less the best one's.</summary>
+        /// <summary>Each steady state's log-likelihood over the latest samples, less the best one's.</summary>
         public IReadOnlyList<(string Model, double Evidence)> ModelEvidence() =>
             processor.First(view => view.ModelEvidence)?.Invoke() ?? [];
 

@@ -26,6 +26,14 @@ internal static class LevelShift
         return shifted;
     }
 
+    /// <summary>The terms of a model for its series plus the shift, with those that the shift makes necessary.</summary>
+    public static IEnumerable<(ModelTerm Term, double Value)> Apply(BilinearModel model, double shift)
+    {
+        var values = model.Terms().ToDictionary();
+        ModelTerm[] terms = [.. values.Keys.Union(values.Keys.Select(Absorber)).Union([ModelTerm.Constant])];
+        return terms.Zip(Apply(terms, Array.ConvertAll(terms, values.GetValueOrDefault), shift));
+    }
+
     /// <summary>The term that takes up a shift of this one's x: the constant for an AR term, and e[t−j] for x[t−i]·e[t−j].</summary>
     public static ModelTerm Absorber(ModelTerm term) => new(0, term.ShockLag);
 }

@@ -108,14 +108,6 @@ internal sealed class BilinearPredictor(BilinearModel model)
         return level <= worst && uncertainty <= WorstScore ? (level, Math.Max(0, uncertainty)) : (worst, 0);
     }
 
-    /// <summary>The same model for samples with this mean: the mean's part of each term joins the constant or an MA term.</summary>
-    public BilinearModel About(double mean, double variance)
-    {
-        var terms = model.Terms().Append((ModelTerm.Constant, mean * (1 - model.Ar.Sum())));
-        var movingAverage = model.Bilinear.Select(term => (new ModelTerm(0, term.ShockLag), -mean * term.Value));
-        return BilinearModel.FromTerms(terms.Concat(movingAverage), variance);
-    }
-
     private void WeighShocks(ReadOnlySpan<double> x, Span<double> weights)
     {
         for (int j = 0; j < model.Ma.Count; j++)

@@ -34,7 +34,8 @@ internal sealed class StateModel
     }
 
     /// <summary>The best model, in the stream's units and about its mean.</summary>
-    public BilinearModel Model => _bilinear?.About(_mean, Math.Exp(2 * _level)) ?? Autoregression;
+    public BilinearModel Model =>
+        _bilinear is null ? Autoregression : BilinearModel.FromTerms(LevelShift.Apply(_bilinear.Model, _mean), Math.Exp(2 * _level));
 
     /// <inheritdoc cref="HopFit.Handicap"/>
     public double Handicap => _handicap;

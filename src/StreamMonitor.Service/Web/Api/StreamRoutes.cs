@@ -9,7 +9,7 @@ namespace StreamMonitor.Service.Web.Api;
 /// <param name="Health">As in the list.</param>
 /// <param name="Waveform">Its latest samples.</param>
 /// <param name="Cusums">One for each kind of alarm that is looked for.</param>
-/// <param name="ModelEvidence">Each steady state's log-likelihood over the last few hundred samples, less the best one's.</param>
+/// <param name="ModelEvidence">Each steady state's log-likelihood over the latest samples, less the best one's.</param>
 /// <param name="Spectrum">Of the rolling window.</param>
 /// <param name="Bispectrum">Of the rolling window.</param>
 internal sealed record StreamView(

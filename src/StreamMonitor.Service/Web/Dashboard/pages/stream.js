@@ -105,6 +105,6 @@ function models(evidence, reigning) {
       ],
       evidence,
     ),
-    note('Log-likelihood over the last few hundred samples, against the best model. Behind by 5 is odds of about 150 to 1.'),
+    note('Log-likelihood over the latest samples, against the best model. Behind by 5 is odds of about 150 to 1.'),
   ];
 }
