@@ -12,6 +12,9 @@ internal sealed class AlarmSlot(string stream, AlarmKind kind)
 
     public bool IsOpen => _isOpen;
 
+    /// <summary>The onset of the alarm that is open, or was open last.</summary>
+    public long Onset => _onset;
+
     public Alarm Raise(long onset, long time, double statistic, double threshold, string summary)
     {
         _isOpen = true;

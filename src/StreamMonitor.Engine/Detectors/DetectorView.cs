@@ -22,6 +22,9 @@ internal sealed record DetectorView(AlarmKind Kind)
     /// <summary>The least data time that the detector still needs before it can raise an alarm, or null if it is ready.</summary>
     public double? WarmUpSeconds { get; init; }
 
+    /// <summary>Whether the latest samples did nothing for the warm-up, because of their gaps.</summary>
+    public bool IsWarmUpStalled { get; init; }
+
     /// <summary>The name of the model that is in force.</summary>
     public string? Reigning { get; init; }
 

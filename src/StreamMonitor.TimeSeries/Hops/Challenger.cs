@@ -52,6 +52,9 @@ internal sealed class Challenger(int order)
     /// </summary>
     public double Margin => _margin;
 
+    /// <summary>Whether the last hop was of no use. That is only shown, so it is no part of the saved state.</summary>
+    public bool HasSkippedHop { get; private set; }
+
     /// <summary>The scores of the hops of the window, the oldest first.</summary>
     public ReadOnlySpan<float> WindowScores => _scores.Last(WindowHops);
 
@@ -68,6 +71,7 @@ internal sealed class Challenger(int order)
         }
 
         bool isUsable = TakeHop();
+        HasSkippedHop = !isUsable;
         if (isUsable)
         {
             _scores.Add(Score);

@@ -21,6 +21,14 @@ public sealed class ReplayStatesTests(ITestOutputHelper output) : IDisposable
     }
 
     [Fact]
+    public async Task ALongRecordingThatIsFullOfGaps_SaysThatTheyStopTheLearning()
+    {
+        var series = Signals.Noise(30_000, seed: 1).Select((x, t) => t % 20 == 19 ? double.NaN : x);
+        var result = await CommandResult.Of("replay", _folder.Write("gappy.csv", series), "--rate", "100");
+        Assert.Contains("its gaps come too often to learn from it", result.Error, StringComparison.Ordinal);
+    }
+
+    [Fact]
     public async Task ManyShortRecordings_GetFourNotesInAll_AndALongOneGetsNone()
     {
         var files = Enumerable.Range(1, 10).Select(k => _folder.Write($"short{k}.csv", Signals.Noise(2000, seed: k)));

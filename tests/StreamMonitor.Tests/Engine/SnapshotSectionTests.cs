@@ -150,7 +150,7 @@ public sealed class SnapshotSectionTests
     [Fact]
     public void Restore_WhenTheEventDetectorRestarts_DropsTheVerdictOnItsEvent()
     {
-        var before = SnapshotTarget.Streams().Last();
+        var before = SnapshotTarget.Streams().Single(stream => stream.Profile.Models?.Events is not null);
 
         var after = StreamProcessor.Restore(before.Stream, before.Profile with { HighPassHz = 2 }, before.Snapshot());
 
@@ -183,7 +183,7 @@ public sealed class SnapshotSectionTests
     [Fact]
     public void Sections_KeepTheirNamesAndShapes()
     {
-        var withVerdicts = SnapshotTarget.Streams().Last();
+        var withVerdicts = SnapshotTarget.Streams().Single(stream => stream.Profile.Models?.Events is not null);
         var sections = AtCut().SnapshotParts().Concat(withVerdicts.SnapshotParts()).Select(part => part.Section);
 
         Assert.Equal(
@@ -195,6 +195,7 @@ public sealed class SnapshotSectionTests
                 ("regimes", $"Models={Convert.ToHexString(Twins.Fingerprint)}"),
                 ("events", "Decimation=1 HighPassHz=1"),
                 ("nonlinearity", "Decimation=1 HighPassHz=1 Window=4096 Hop=512 MaxLag=32 LagWindow=parzen RaisesAlarms=True"),
+                ("states", "Decimation=1"),
                 ("verdicts", $"Models={Convert.ToHexString(withVerdicts.Profile.Models!.Fingerprint)} OldestOnset=288"),
             ],
             sections.DistinctBy(section => section.Name).Select(section => (section.Name, section.Shape)));

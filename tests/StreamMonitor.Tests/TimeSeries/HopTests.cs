@@ -48,6 +48,16 @@ public sealed class HopTests
         Assert.Equal(0.5 * Math.Log(variance), hop.Score(hop.Covariance.ResidualVariance(filter)), tolerance: 1e-6);
     }
 
+    [Theory]
+    [InlineData(0.05)]
+    [InlineData(0.01)]
+    public void Amplitude_OfAToneOnASwellBelowTheCorner_IsThatOfTheTone(double corner)
+    {
+        double Sample(int t) => 1e6 + (3 * Math.Sin(Math.Tau * 0.2 * t)) + (30 * Math.Sin(Math.Tau * corner / 20 * t));
+        var hop = Play([.. Enumerable.Range(0, 2 * Length).Select(Sample)]).Challenger.Latest;
+        Assert.Equal(Math.Log(3 / Math.Sqrt(2)), HopAmplitude.LogOf(hop, HopAmplitude.ScaleFor(corner)), tolerance: 0.07);
+    }
+
     [Fact]
     public void Challenger_OnAnAutoregression_ScoresItsShocks_AndKeepsTheLeastMargin()
     {

@@ -32,7 +32,8 @@ internal sealed class WarmUpNotes(Terminal terminal)
 
         string?[] needs = [Need(events, "to detect events"), Need(states, "to learn its normal state")];
         string needed = string.Join(", and ", needs.OfType<string>());
-        terminal.Note($"{processor.Stream}: the recording ends within the warm-up; it needs at least {needed}");
+        string obstacle = processor.Views().Any(view => view.IsWarmUpStalled) ? ", but its gaps come too often to learn from it" : "";
+        terminal.Note($"{processor.Stream}: the recording ends within the warm-up; it needs at least {needed}{obstacle}");
     }
 
     public void Finish()

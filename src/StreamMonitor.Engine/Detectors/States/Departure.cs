@@ -25,6 +25,9 @@ internal sealed class Departure
     private const double FlatGain = 0.1;
     private const int LeastFlatHops = 2 * Window;
 
+    // A fault that keeps growing never settles. It counts once it has lasted this many times as long as a loud change must.
+    private const double GrowthThresholds = 2;
+
     private readonly HopCusum _cusum = new();
     private readonly RecentValues _logLosses = new(History);
     private readonly RecentValues _gains = new(History);
@@ -99,7 +102,21 @@ internal sealed class Departure
         }
 
         double threshold = Threshold(hold);
-        return _cusum.Sum >= threshold && HasSettled(hops) ? threshold : null;
+        if (_cusum.Sum < threshold)
+        {
+            return null;
+        }
+
+        bool hasOutlastedTransients = _cusum.Hops >= GrowthThresholds * LoudThreshold(hold);
+        return HasSettled(hops) || (hasOutlastedTransients && IsGrowing(hops)) ? threshold : null;
+    }
+
+    /// <summary>Whether the loss has risen from each third of the last hops to the next.</summary>
+    private bool IsGrowing(int hops)
+    {
+        int third = hops / 3;
+        double middle = _logLosses.Median(third, skip: third);
+        return _logLosses.Median(third, skip: 2 * third) < middle && middle < _logLosses.Median(third);
     }
 
     /// <summary>Whether the loss is alike in the two halves of the last hops, and in the latest window.</summary>

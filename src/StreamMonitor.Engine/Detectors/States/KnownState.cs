@@ -1,6 +1,5 @@
 using StreamMonitor.Engine.States;
 using StreamMonitor.TimeSeries;
-using StreamMonitor.TimeSeries.Hops;
 
 namespace StreamMonitor.Engine.Detectors.States;
 
@@ -64,12 +63,12 @@ internal sealed class KnownState
     public static string DefaultName(int number) => FormattableString.Invariant($"state {number}");
 
     /// <summary>The fit of whichever of its models predicts the hop best.</summary>
-    public HopFit Judge(SampleHop hop, double mean)
+    public HopFit Judge(in HopInWindow hop)
     {
-        var best = _models[0].Judge(hop, mean);
+        var best = _models[0].Judge(hop);
         for (int i = 1; i < _models.Count; i++)
         {
-            var fit = _models[i].Judge(hop, mean);
+            var fit = _models[i].Judge(hop);
             if (fit.Score < best.Score)
             {
                 best = fit;

@@ -1,6 +1,7 @@
 using StreamMonitor.Engine.Alarms;
 using StreamMonitor.Engine.States;
 using StreamMonitor.TimeSeries;
+using StreamMonitor.Waveforms;
 
 namespace StreamMonitor.Engine.Detectors.States;
 
@@ -14,7 +15,7 @@ internal sealed class StateAlarms(string stream, StateSettings settings)
     private double _statistic;
 
     // The time of the latest change of an alarm.
-    private long _latest = long.MinValue;
+    private long _latest;
 
     public bool IsOpen => _slot.IsOpen;
 
@@ -26,15 +27,17 @@ internal sealed class StateAlarms(string stream, StateSettings settings)
         _statistic = change.Statistic;
         if (_slot.IsOpen)
         {
+            // An operator's edit can raise the alarm when the next state has already begun.
+            string age = _slot.Age(change.Onset >= _slot.Onset ? change.Onset : time);
             string summary = state.Number == LearntState.NormalNumber
-                ? $"The normal state, '{state.Name}', is back after {_slot.Age(change.Onset)} of '{before.Name}'."
-                : $"'{before.Name}' has given way to '{state.Name}' after {_slot.Age(change.Onset)}.";
+                ? $"The normal state, '{state.Name}', is back after {age} of '{before.Name}'."
+                : $"'{before.Name}' has given way to '{state.Name}' after {age}.";
             changes.Add(_slot.Clear(time, change.Statistic, summary) with { Model = before.Name, Successor = state.Name });
         }
 
         if (!state.IsNormal)
         {
-            string difference = StateDifference.Describe(before.Models[0], state.Models[0], settings.Conditioning);
+            string difference = StateDifference.Describe(before.Models[0], state.Models[0], settings);
             string summary = state.Visits == 1
                 ? $"A new state, '{state.Name}', has taken over from '{before.Name}': {difference}."
                 : $"'{state.Name}' is back, and has taken over from '{before.Name}': {difference}.";
@@ -57,7 +60,9 @@ internal sealed class StateAlarms(string stream, StateSettings settings)
         }
 
         // Edits may follow each other with no sample between them, and each change still needs a time of its own.
-        long time = Math.Max(now, long.Min(_latest, long.MaxValue - Microsecond) + Microsecond);
+        // A latest change that lies far ahead is from before a step of the clock.
+        bool followsAtOnce = DataTime.SecondsBetween(now, _latest) is > -1e-6 and < 1;
+        long time = followsAtOnce ? _latest + Microsecond : now;
         _latest = time;
         string summary = action switch
         {

@@ -1,3 +1,5 @@
+using System.Globalization;
+using System.Text;
 using System.Text.RegularExpressions;
 using StreamMonitor.Engine.Models;
 using StreamMonitor.Engine.States;
@@ -140,9 +142,14 @@ internal sealed partial class StateCatalogue
         }
 
         // A half of a surrogate pair is enumerated as the replacement character.
-        if (name.Any(char.IsControl) || name.EnumerateRunes().Contains(System.Text.Rune.ReplacementChar))
+        if (name.Any(char.IsControl) || name.EnumerateRunes().Contains(Rune.ReplacementChar))
         {
             return "A name must be one line of text, with no control characters.";
+        }
+
+        if (int.TryParse(name, CultureInfo.InvariantCulture, out _))
+        {
+            return "A name cannot be a whole number, because that would be taken for the number of a state.";
         }
 
         if (IsSame(ModelSet.UnknownName) || (DefaultNames().IsMatch(name) && !IsSame(KnownState.DefaultName(state.Number))))

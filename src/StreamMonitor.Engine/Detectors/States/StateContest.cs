@@ -32,8 +32,8 @@ internal sealed class StateContest(StateSettings settings, StateCatalogue catalo
     /// <summary>Judges the challenger's latest hop, which lasts from one time to another, and crowns a state that has won.</summary>
     public StateChange? Step(Challenger challenger, KnownState reigning, long hopStart, long time)
     {
-        double mean = StateModel.MeanOf(challenger.Window);
-        var fit = Judge(reigning, challenger, mean);
+        var hop = HopInWindow.Latest(challenger, settings.AmplitudeScale);
+        var fit = Judge(reigning, hop, challenger);
         reigning.Stay(hops: 1, time);
         double newStateHold = _hold * _newStates.Factor(time);
         double? departed = _departure.Step(fit, challenger, hopStart, newStateHold);
@@ -50,7 +50,7 @@ internal sealed class StateContest(StateSettings settings, StateCatalogue catalo
                 continue;
             }
 
-            double evidence = ReturnEvidence(Judge(state, challenger, mean), fit, challenger);
+            double evidence = ReturnEvidence(Judge(state, hop, challenger), fit, challenger);
             double needed = ReturnThreshold(reigning, state, time);
             state.Return.Step(evidence, hopStart, ceiling: needed + 1);
             if (state.Return.Sum / needed > Lead / Threshold)
@@ -66,7 +66,7 @@ internal sealed class StateContest(StateSettings settings, StateCatalogue catalo
         }
 
         // While a known state has been fitting for a whole window, there is nothing new to learn.
-        if (nearest is { Return.Sum: >= Challenger.WindowHops } && FitsWindow(nearest, challenger, mean))
+        if (nearest is { Return.Sum: >= Challenger.WindowHops } && FitsWindow(nearest, challenger))
         {
             double threshold = ReturnThreshold(reigning, nearest, time);
             return nearest.Return.Sum >= threshold ? Return(reigning, nearest, nearest.Return, threshold, time) : null;
@@ -92,9 +92,9 @@ internal sealed class StateContest(StateSettings settings, StateCatalogue catalo
         _newStates.Transfer(archive);
     }
 
-    private static HopFit Judge(KnownState state, Challenger challenger, double mean)
+    private static HopFit Judge(KnownState state, in HopInWindow hop, Challenger challenger)
     {
-        var fit = state.Judge(challenger.Latest, mean);
+        var fit = state.Judge(hop);
         state.Evidence = (state.Evidence * EvidenceKept) + (SampleHop.Length * (challenger.Score - fit.Score));
         return fit;
     }
@@ -111,9 +111,9 @@ internal sealed class StateContest(StateSettings settings, StateCatalogue catalo
     private static bool IsSilent(KnownState from, KnownState to) => from.IsNormal && to.IsNormal;
 
     /// <summary>How far a state falls behind some scores of the window's hops, in the median.</summary>
-    private static double Lag(KnownState state, double[] scores, IReadOnlyList<SampleHop> window, double mean)
+    private static double Lag(KnownState state, double[] scores, HopInWindow[] window)
     {
-        double[] lags = [.. window.Select((hop, k) => state.Judge(hop, mean).Score - scores[k])];
+        double[] lags = [.. window.Select((hop, k) => state.Judge(hop).Score - scores[k])];
         return RecentValues.MedianOf(lags);
     }
 
@@ -121,10 +121,10 @@ internal sealed class StateContest(StateSettings settings, StateCatalogue catalo
     /// Just after a large change the challenger is so far behind that any nearby state seems to fit. The hops' own fits are never
     /// behind. They gain about one margin by chance and by the stream's restlessness, so the state is allowed two.
     /// </summary>
-    private static bool FitsWindow(KnownState state, Challenger challenger, double mean)
+    private bool FitsWindow(KnownState state, Challenger challenger)
     {
         double[] ownScores = [.. challenger.Window.Select(hop => hop.OwnScore)];
-        return Lag(state, ownScores, challenger.Window, mean) < 2 * challenger.Margin;
+        return Lag(state, ownScores, HopInWindow.All(challenger, settings.AmplitudeScale)) < 2 * challenger.Margin;
     }
 
     private double ReturnThreshold(KnownState from, KnownState to, long time) =>
@@ -133,11 +133,10 @@ internal sealed class StateContest(StateSettings settings, StateCatalogue catalo
     /// <summary>Fits the window. That gives a new state, unless a known one predicts the window nearly as well.</summary>
     private StateChange? Depart(Challenger challenger, KnownState reigning, double threshold, long time)
     {
-        var window = challenger.Window;
-        double mean = StateModel.MeanOf(window);
-        var model = StateModel.Fit(challenger);
-        double[] scores = [.. window.Select(hop => model.Judge(hop, mean).Score)];
-        var lags = catalogue.States.Select(state => (State: state, Lag: Lag(state, scores, window, mean)));
+        var window = HopInWindow.All(challenger, settings.AmplitudeScale);
+        var model = StateModel.Fit(challenger, settings.AmplitudeScale);
+        double[] scores = [.. window.Select(hop => model.Judge(hop).Score)];
+        var lags = catalogue.States.Select(state => (State: state, Lag: Lag(state, scores, window)));
         var (nearest, lag) = lags.MinBy(entry => entry.Lag);
 
         var cusum = _departure.Cusum;

@@ -21,13 +21,14 @@ internal sealed class StateDetector : IDetector
     private readonly CusumTrace _trace = new(stride: 1);
 
     // Null once the normal state stands.
-    private WarmUp? _warmUp = new();
+    private WarmUp? _warmUp;
     private long _hopStart;
 
     private StateDetector(string stream, StateSettings settings)
     {
         _settings = settings;
         _decimator = settings.Conditioning.Decimation > 1 ? new Decimator(settings.Conditioning) : null;
+        _warmUp = new WarmUp(settings);
         _contest = new StateContest(settings, _catalogue);
         _alarms = new StateAlarms(stream, settings);
     }
@@ -92,6 +93,7 @@ internal sealed class StateDetector : IDetector
         Threshold = _contest.Threshold,
         Reigning = _catalogue.Reigning?.Name,
         WarmUpSeconds = WarmUpSeconds(),
+        IsWarmUpStalled = _warmUp is not null && _challenger.HasSkippedHop,
         ModelEvidence = RecentEvidence,
         LearntStates = LearntStates,
     };
@@ -178,7 +180,7 @@ internal sealed class StateDetector : IDetector
 
     private void LearnNormalState(long time)
     {
-        if (_warmUp?.Step(_challenger, time, _settings.Hold) is not { } model)
+        if (_warmUp?.Step(_challenger, time) is not { } model)
         {
             return;
         }
@@ -193,7 +195,7 @@ internal sealed class StateDetector : IDetector
     private double? WarmUpSeconds()
     {
         double filled = 1 - ((double)_challenger.Room / SampleHop.Length);
-        return (_warmUp?.HopsLeft(_challenger, _settings.Hold) - filled) * _settings.HopSeconds;
+        return (_warmUp?.HopsLeft(_challenger) - filled) * _settings.HopSeconds;
     }
 
     private List<(string Model, double Evidence)> RecentEvidence()
@@ -209,7 +211,7 @@ internal sealed class StateDetector : IDetector
         var normal = _catalogue.Normal;
         if (state != normal)
         {
-            state.Difference ??= StateDifference.Describe(normal.Models[0], state.Models[0], _settings.Conditioning);
+            state.Difference ??= StateDifference.Describe(normal.Models[0], state.Models[0], _settings);
         }
 
         return new LearntState

@@ -22,8 +22,9 @@ internal static class StateDifference
     private const double LeastPeakHeight = 2;
 
     /// <summary>A clause such as "the level is 2.5 times as high". If no difference is large enough, it gives the nearest one.</summary>
-    public static string Describe(StateModel before, StateModel after, ConditioningSettings conditioning)
+    public static string Describe(StateModel before, StateModel after, StateSettings settings)
     {
+        var conditioning = settings.Conditioning;
         var (frequencies, densityBefore) = StateSpectrum.Of(before.Autoregression, conditioning.OutputRate, Points);
         var (_, densityAfter) = StateSpectrum.Of(after.Autoregression, conditioning.OutputRate, Points);
         double corner = Math.Min(conditioning.HighPassHz, ConditioningSettings.HighestCorner * conditioning.OutputRate);
@@ -31,7 +32,7 @@ internal static class StateDifference
 
         Aspect[] aspects =
         [
-            Level(densityAfter.Skip(first).Sum() / densityBefore.Skip(first).Sum()),
+            Level(after.LogAmplitude(settings.AmplitudeScale) - before.LogAmplitude(settings.AmplitudeScale)),
             Shape(frequencies, densityBefore, densityAfter, first),
             Coupling(before.Couplings(), after.Couplings()),
         ];
@@ -40,11 +41,11 @@ internal static class StateDifference
         return clauses.Length < 2 ? string.Concat(clauses) : $"{string.Join(", ", clauses[..^1])}, and {clauses[^1]}";
     }
 
-    private static Aspect Level(double powerRatio)
+    private static Aspect Level(double logRatio)
     {
-        double ratio = Math.Sqrt(powerRatio);
+        double ratio = Math.Exp(logRatio);
         string clause = ratio >= 1 ? $"the level is {Wording.Number(ratio)} times as high" : $"the level is down to {Percent(ratio)}";
-        return new Aspect(Math.Abs(Math.Log(ratio)) / LeastLevel, clause);
+        return new Aspect(Math.Abs(logRatio) / LeastLevel, clause);
     }
 
     private static string Percent(double share) => $"{Wording.Number(100 * share)}%";
@@ -74,7 +75,10 @@ internal static class StateDifference
             return null;
         }
 
-        return $"the peak of the spectrum has moved from {Hertz(frequencies[from])} to {Hertz(frequencies[to])}";
+        // Neighbouring frequencies of the grid would overstate a slight move.
+        return Math.Abs(to - from) <= 2
+            ? $"the spectrum has changed at its peak, near {Hertz(frequencies[to])}"
+            : $"the peak of the spectrum has moved from {Hertz(frequencies[from])} to {Hertz(frequencies[to])}";
     }
 
     /// <summary>A gain or a loss is named alone if it is more than twice as large as the other.</summary>

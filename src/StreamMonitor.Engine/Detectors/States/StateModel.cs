@@ -8,8 +8,11 @@ namespace StreamMonitor.Engine.Detectors.States;
 /// <summary>A frozen model of a window: an autoregression, and a bilinear model where the window supports one.</summary>
 internal sealed class StateModel
 {
-    /// <summary>A level that is off by up to this logarithm, or 1.4 times, costs nothing. Real noise wanders by that much.</summary>
+    /// <summary>Innovations that are off by up to this logarithm, or 1.4 times, cost nothing. Real noise wanders by that much.</summary>
     public const double FreeGain = 0.35;
+
+    // The amplitude may be off by a factor of 2. It rests on the few strongest frequencies, so it wanders more than the innovations do.
+    private const double FreeAmplitudeGain = 0.7;
 
     // The logarithms of all levels that samples can have lie well within this.
     private const double LargestLevel = 300;
@@ -17,6 +20,9 @@ internal sealed class StateModel
 
     // The autoregression, as a LagCovariance takes it.
     private readonly double[] _filter = new double[StateSettings.Order + 1];
+
+    // One for each scale, so that a state outlasts a change of the high-pass corner.
+    private readonly double[] _logAmplitudes = new double[HopAmplitude.Scales];
     private double _linearLevel;
     private double _mean;
     private BilinearPredictor? _bilinear;
@@ -41,10 +47,12 @@ internal sealed class StateModel
     public double Handicap => _handicap;
 
     /// <summary>Fits the challenger's window.</summary>
-    public static StateModel Fit(Challenger challenger)
+    /// <param name="challenger">Its window is full.</param>
+    /// <param name="scale">See <see cref="HopInWindow.Scale"/>.</param>
+    public static StateModel Fit(Challenger challenger, int scale)
     {
         var window = challenger.Window;
-        var model = new StateModel { _mean = MeanOf(window) };
+        var model = new StateModel { _mean = HopInWindow.MeanOf(window) };
         challenger.FitWindow(model._filter);
         model._linearLevel = model.MedianLevel(window);
         model._level = model._linearLevel;
@@ -56,29 +64,35 @@ internal sealed class StateModel
             model._level = model.MedianLevel(window);
         }
 
-        double[] losses = [.. window.Select((hop, k) => model.Judge(hop, model._mean).Score - challenger.WindowScores[k])];
+        for (int each = 0; each < HopAmplitude.Scales; each++)
+        {
+            double[] amplitudes = [.. window.Select(hop => HopAmplitude.LogOf(hop, each))];
+            model._logAmplitudes[each] = RecentValues.MedianOf(amplitudes);
+        }
+
+        double[] losses = [.. HopInWindow.All(challenger, scale).Select((hop, k) => model.Judge(hop).Score - challenger.WindowScores[k])];
         model.RaiseHandicap(RecentValues.MedianOf(losses));
         return model;
     }
 
-    public static double MeanOf(IReadOnlyList<SampleHop> window)
-    {
-        double sum = 0;
-        for (int i = 0; i < window.Count; i++)
-        {
-            sum += window[i].Mean;
-        }
+    /// <summary>The logarithm of the window's amplitude, at a scale of <see cref="HopAmplitude"/>.</summary>
+    public double LogAmplitude(int scale) => _logAmplitudes[scale];
 
-        return sum / window.Count;
-    }
-
-    /// <param name="hop">The hop to predict.</param>
-    /// <param name="mean">The stream's present mean. A shifted mean is no change of state.</param>
-    public HopFit Judge(SampleHop hop, double mean)
+    public HopFit Judge(in HopInWindow hop)
     {
-        var (level, uncertainty) = Predict(hop, mean);
+        var (level, uncertainty) = Predict(hop.Hop, hop.WindowMean);
         double gain = level - _level;
         double excess = Math.Max(0, Math.Abs(gain) - FreeGain);
+
+        // An autoregression cancels a tone of any size, so only the amplitude itself shows that a tone has grown.
+        double amplitudeGain = hop.LogAmplitude - _logAmplitudes[hop.Scale];
+        double amplitudeExcess = Math.Abs(amplitudeGain) - FreeAmplitudeGain;
+        if (amplitudeExcess > excess)
+        {
+            gain = amplitudeGain;
+            excess = amplitudeExcess;
+        }
+
         return new HopFit(level + uncertainty + (excess * excess), gain, _handicap);
     }
 
@@ -92,6 +106,8 @@ internal sealed class StateModel
     public void Transfer(StateArchive archive)
     {
         archive.Values<double>(_filter);
+        archive.Values<double>(_logAmplitudes);
+        archive.Require(Array.TrueForAll(_logAmplitudes, amplitude => Math.Abs(amplitude) <= LargestLevel), "a state's amplitude");
         archive.Value(ref _linearLevel);
         archive.Value(ref _level);
         archive.Value(ref _mean);

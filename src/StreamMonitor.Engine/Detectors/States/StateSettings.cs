@@ -6,7 +6,7 @@ using StreamMonitor.TimeSeries.Hops;
 namespace StreamMonitor.Engine.Detectors.States;
 
 /// <summary>The settings of the <see cref="StateDetector"/>.</summary>
-/// <param name="Conditioning">The stream's decimation, and the corner above which a summary compares levels.</param>
+/// <param name="Conditioning">The stream's decimation, and the corner above which amplitudes are compared.</param>
 /// <param name="StateSeconds">How long a change must last. Null chooses that by the rate.</param>
 /// <param name="AlarmsPerDay">The stream's alarm budget.</param>
 internal sealed record StateSettings(ConditioningSettings Conditioning, double? StateSeconds, double AlarmsPerDay)
@@ -20,6 +20,9 @@ internal sealed record StateSettings(ConditioningSettings Conditioning, double? 
     private const int MachineHops = 32;
 
     public Section Section => new("states", Version: 1, FormattableString.Invariant($"Decimation={Conditioning.Decimation}"));
+
+    /// <inheritdoc cref="HopInWindow.Scale"/>
+    public int AmplitudeScale { get; } = HopAmplitude.ScaleFor(Conditioning.HighPassHz / Conditioning.OutputRate);
 
     public double HopSeconds => SampleHop.Length / Conditioning.OutputRate;
 

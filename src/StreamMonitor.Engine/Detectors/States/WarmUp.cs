@@ -7,7 +7,7 @@ namespace StreamMonitor.Engine.Detectors.States;
 /// Finds a stream's normal state. A model is fitted to the first window, and stands once it has kept up with the challenger on enough
 /// hops. One that falls behind was fitted to a transient, and is silently fitted anew.
 /// </summary>
-internal sealed class WarmUp
+internal sealed class WarmUp(StateSettings settings)
 {
     // The first candidate is given up when the sum of its losses reaches this. Each later one may lose one hop more, so that a stream
     // which never keeps still gets a normal state too, and is not fitted again and again.
@@ -28,11 +28,11 @@ internal sealed class WarmUp
     public long Start => _start;
 
     /// <summary>The fewest hops that are still needed.</summary>
-    public double HopsLeft(Challenger challenger, double hold) =>
-        Challenger.WindowHops - challenger.Window.Count + Math.Max(1, hold - _quietHops);
+    public double HopsLeft(Challenger challenger) =>
+        Challenger.WindowHops - challenger.Window.Count + Math.Max(1, settings.Hold - _quietHops);
 
     /// <summary>Takes the challenger's latest hop, which ends at this time, and returns the normal state's model once it stands.</summary>
-    public StateModel? Step(Challenger challenger, long time, double hold)
+    public StateModel? Step(Challenger challenger, long time)
     {
         if (challenger.Window.Count < Challenger.WindowHops)
         {
@@ -45,13 +45,13 @@ internal sealed class WarmUp
             return null;
         }
 
-        double loss = _candidate.Judge(challenger.Latest, StateModel.MeanOf(challenger.Window)).Loss(challenger);
+        double loss = _candidate.Judge(HopInWindow.Latest(challenger, settings.AmplitudeScale)).Loss(challenger);
         _losses.Step((loss / challenger.Margin) - 1, time, ceiling: _patience);
         _hops++;
         if (loss <= challenger.Margin)
         {
             _quietHops++;
-            return _quietHops >= hold ? _candidate : null;
+            return _quietHops >= settings.Hold ? _candidate : null;
         }
 
         if (_losses.Sum >= _patience)
@@ -82,7 +82,7 @@ internal sealed class WarmUp
 
     private void Refit(Challenger challenger, long time)
     {
-        _candidate = StateModel.Fit(challenger);
+        _candidate = StateModel.Fit(challenger, settings.AmplitudeScale);
         _losses.Reset();
         _quietHops = 0;
         _hops = 0;

@@ -43,6 +43,32 @@ public sealed class LearntStateTests
         Assert.Contains(phrase, raised.Summary, StringComparison.Ordinal);
     }
 
+    [Theory]
+    [InlineData(3, "3 times as high")]
+    [InlineData(0.2, "down to 2")]
+    public void AToneThatGrowsOrFadesInTheSameNoise_IsOneAlarm_WhichGivesItsLevel(double gain, string phrase)
+    {
+        var raised = AssertOneVisit(Tone(7, 1, seed: 1), Tone(7, gain, seed: 20), Tone(7, 1, seed: 300));
+        Assert.Contains($"the level is {phrase}", raised.Summary, StringComparison.Ordinal);
+    }
+
+    [Theory]
+    [InlineData(10)]
+    [InlineData(10.05)]
+    [InlineData(12.3)]
+    public void AToneThatMovesAtTheSameAmplitude_IsNoChangeOfLevel(double hertz) =>
+        Assert.Equal(["spectrum"], WordsOf(AssertOneVisit(Tone(7, 1, seed: 1), Tone(hertz, 1, seed: 20), Tone(7, 1, seed: 300))));
+
+    [Theory]
+    [InlineData(200)]
+    [InlineData(-300)]
+    public void ALevelThatNeverStopsGrowingOrFading_IsNamedWithinAQuarterOfAnHour(double secondsPerFold)
+    {
+        double Envelope(int t) => Math.Exp(Math.Max(0, t - 30_000) / (100 * secondsPerFold));
+        double[] x = [.. Resonance(0.1, 120_000, 1).Select((value, t) => Envelope(t) * value)];
+        Assert.Equal(["state 2"], x.Alarms().Reigns());
+    }
+
     [Fact]
     public void ATourOfThreeStates_GivesEachItsOwnName_AndItsHistory()
     {
@@ -159,6 +185,9 @@ public sealed class LearntStateTests
         Assert.InRange(Feed.Seconds(changes[1].Time), 900 + 115, 900 + 200);
         return changes[0];
     }
+
+    private static double[] Tone(double hertz, double amplitude, int seed) =>
+        [.. Signals.Noise(Stretch, seed, deviation: 0.02).Select((noise, t) => noise + (amplitude * Math.Sin(Math.Tau * hertz * t / 100)))];
 
     private static void AssertStaysNormal(double[] series)
     {

@@ -52,6 +52,15 @@ public sealed class StateEditTests
     }
 
     [Fact]
+    public void AnEdit_AfterTheClockHasSteppedBack_HasTheNewTime()
+    {
+        _stretches = -100;
+        Play(Third);
+        var cleared = Assert.Single(Edit(new StateEdit(StateAction.MarkNormal, 3)));
+        Assert.Equal(-99 * Stretch / 100.0, Feed.Seconds(cleared.Time), tolerance: 0.1);
+    }
+
+    [Fact]
     public void Merge_GivesBothModelsOneName_AndAddsUpTheirHistory()
     {
         double seconds = _processor.LearntStates()!.Skip(1).Sum(state => state.Seconds);
@@ -95,6 +104,7 @@ public sealed class StateEditTests
     [InlineData("Rename", 2, "two\nlines", null, "control characters")]
     [InlineData("Rename", 2, "Unknown", null, "reserved")]
     [InlineData("Rename", 2, "state 9", null, "reserved")]
+    [InlineData("Rename", 2, "3", null, "whole number")]
     [InlineData("Rename", 9, "pump", null, "no state 9")]
     [InlineData("Merge", 2, null, 2, "itself")]
     [InlineData("Merge", 2, null, 9, "no state 9")]

@@ -14,7 +14,8 @@ public sealed class FdsnTests
     {
         await using var service = await StartDataselectAsync(Records, longestSeconds: 40, busyAtFirst: true);
         var result = await Replay(service.Url, "XX.*.--.HHZ");
-        Assert.Equal((0, ""), (result.Code, result.Error));
+        Assert.Equal(0, result.Code);
+        Assert.All(result.Error.TrimEnd().Split('\n'), note => Assert.Contains("ends within the warm-up", note, StringComparison.Ordinal));
         Assert.Equal(
             Records.Alarms()
                 .Select(alarm => alarm.ToJson().ToJsonString())
