@@ -66,6 +66,49 @@ internal static class VectorSums
         return sum;
     }
 
+    /// <summary>Σ x[i]·x[i + lag] over the first <paramref name="count"/> values of i, for each lag that the result has room for.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void LaggedDots(ReadOnlySpan<double> x, int count, Span<double> sums)
+    {
+        const int Group = 8;
+
+        x = x[..(count + sums.Length - 1)];
+        int lanes = Vector<double>.Count;
+        int whole = count - (count % lanes);
+        int lag = 0;
+
+        // Eight lags at a time share each load of x[i].
+        for (; lag + Group <= sums.Length; lag += Group)
+        {
+            Vector<double> s0 = default, s1 = default, s2 = default, s3 = default, s4 = default, s5 = default, s6 = default, s7 = default;
+            var later = x[lag..];
+            for (nint t = 0; t < whole; t += lanes)
+            {
+                var first = At(x, t);
+                s0 = Vector.MultiplyAddEstimate(first, At(later, t), s0);
+                s1 = Vector.MultiplyAddEstimate(first, At(later, t + 1), s1);
+                s2 = Vector.MultiplyAddEstimate(first, At(later, t + 2), s2);
+                s3 = Vector.MultiplyAddEstimate(first, At(later, t + 3), s3);
+                s4 = Vector.MultiplyAddEstimate(first, At(later, t + 4), s4);
+                s5 = Vector.MultiplyAddEstimate(first, At(later, t + 5), s5);
+                s6 = Vector.MultiplyAddEstimate(first, At(later, t + 6), s6);
+                s7 = Vector.MultiplyAddEstimate(first, At(later, t + 7), s7);
+            }
+
+            ReadOnlySpan<Vector<double>> totals = [s0, s1, s2, s3, s4, s5, s6, s7];
+            for (int k = 0; k < Group; k++)
+            {
+                double rest = whole == count ? 0 : Dot(x[whole..count], later[(whole + k)..]);
+                sums[lag + k] = Vector.Sum(totals[k]) + rest;
+            }
+        }
+
+        for (; lag < sums.Length; lag++)
+        {
+            sums[lag] = Dot(x[..count], x[lag..]);
+        }
+    }
+
     /// <summary>Σ d and Σ d² for d = x[i]·y[i], over the length of <paramref name="x"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static (double Sum, double Squares) Products(ReadOnlySpan<double> x, ReadOnlySpan<double> y)

@@ -158,9 +158,15 @@ internal sealed class Challenger(int order)
     private double ShareLeftByProducts(SampleHop hop, ReadOnlySpan<double> filter)
     {
         Span<ProductSums> earlier = stackalloc ProductSums[ResidualProducts.Count];
-        for (int i = 0; i < _products.Length; i++)
+        for (int k = 0; k < earlier.Length; k++)
         {
-            earlier[i % ResidualProducts.Count] += _products[i];
+            ProductSums total = default;
+            for (int i = k; i < _products.Length; i += earlier.Length)
+            {
+                total += _products[i];
+            }
+
+            earlier[k] = total;
         }
 
         _products.AsSpan(ResidualProducts.Count).CopyTo(_products);

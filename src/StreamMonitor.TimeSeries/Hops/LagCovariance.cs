@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
@@ -12,15 +11,24 @@ namespace StreamMonitor.TimeSeries.Hops;
 /// <param name="order">p.</param>
 internal sealed class LagCovariance(int order)
 {
-    // The lower triangle, row by row.
-    private readonly double[] _entries = new double[(order + 1) * (order + 2) / 2];
+    // The lower triangle, row by row, and then zeros up to a whole vector.
+    private readonly double[] _entries = new double[Padded((order + 1) * (order + 2) / 2)];
 
     private int Size => order + 1;
 
     public void Clear() => Array.Clear(_entries);
 
     /// <summary>G ← G + weight · other.</summary>
-    public void Add(LagCovariance other, double weight) => TensorPrimitives.MultiplyAdd(other._entries, weight, _entries, _entries);
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Add(LagCovariance other, double weight)
+    {
+        var own = MemoryMarshal.Cast<double, Vector<double>>(_entries.AsSpan());
+        var added = MemoryMarshal.Cast<double, Vector<double>>(other._entries.AsSpan());
+        for (int v = 0; v < own.Length; v++)
+        {
+            own[v] += weight * added[v];
+        }
+    }
 
     /// <summary>Sets G to the covariance of some rows, each lag about its own mean.</summary>
     /// <param name="x">The row that starts at t holds x[t] to x[t + p].</param>
@@ -77,7 +85,7 @@ internal sealed class LagCovariance(int order)
     public double Solve(Span<double> filter)
     {
         // The upper triangle, with each row padded to whole vectors.
-        int stride = (Size + Vector<double>.Count - 1) / Vector<double>.Count * Vector<double>.Count;
+        int stride = Padded(Size);
         Span<double> upper = stackalloc double[Size * stride];
         for (int i = 0; i < Size; i++)
         {
@@ -145,6 +153,8 @@ internal sealed class LagCovariance(int order)
         return true;
     }
 
+    private static int Padded(int length) => (length + Vector<double>.Count - 1) / Vector<double>.Count * Vector<double>.Count;
+
     private Span<double> Row(int i) => _entries.AsSpan(i * (i + 1) / 2, i + 1);
 
     /// <summary>Along a diagonal of G, each sum differs from the one before by one product at either end of the stretch.</summary>
@@ -154,9 +164,11 @@ internal sealed class LagCovariance(int order)
         int rows = x.Length - order;
         var head = x[..Size];
         var tail = x[rows..];
+        Span<double> products = stackalloc double[Size];
+        VectorSums.LaggedDots(x, rows, products);
         for (int lag = 0; lag < Size; lag++)
         {
-            double sum = VectorSums.Dot(x[..rows], x[lag..]);
+            double sum = products[lag];
             int at = lag * (lag + 1) / 2;
             _entries[at] += sum;
             for (int i = lag; i < order; i++)

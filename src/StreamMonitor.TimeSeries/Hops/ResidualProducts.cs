@@ -43,6 +43,7 @@ internal static class ResidualProducts
 
         Span<float> left = stackalloc float[SampleHop.Length];
         u.CopyTo(left);
+        bool hasSubtracted = false;
         int k = 0;
         for (int i = 1; i <= Lags; i++)
         {
@@ -55,10 +56,16 @@ internal static class ResidualProducts
                 if (earlier[k].Cross * earlier[k].Cross > LeastSquaredScore * earlier[k].CrossSquares)
                 {
                     Subtract(left, earlier[k].Cross / earlier[k].Squares, first, second, mean);
+                    hasSubtracted = true;
                 }
 
                 k++;
             }
+        }
+
+        if (!hasSubtracted)
+        {
+            return 1;
         }
 
         ZeroUnscored(left, hop.Scored);
