@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace StreamMonitor.TimeSeries.Hops;
 
 /// <summary>
@@ -14,6 +16,7 @@ internal sealed class Challenger(int order)
     private const double LeastMargin = 0.02;
     private const double RestlessnessFactor = 3;
     private const int RestlessnessHops = 128;
+    private const int LongestMarginInterval = RestlessnessHops / 4;
 
     private readonly HopBuffer _buffer = new(order);
 
@@ -87,12 +90,15 @@ internal sealed class Challenger(int order)
     /// <summary>Writes the filter of the window's autoregression. Each hop has the same weight, however loud it is.</summary>
     public void FitWindow(Span<double> filter)
     {
-        _pooled.Clear();
-        foreach (var hop in _window)
+        InlineArray8<LagCovariance> parts = default;
+        Span<double> weights = stackalloc double[WindowHops];
+        for (int k = 0; k < _window.Count; k++)
         {
-            _pooled.Add(hop.Covariance, 1 / hop.OwnVariance);
+            parts[k] = _window[k].Covariance;
+            weights[k] = 1 / _window[k].OwnVariance;
         }
 
+        _pooled.SetToSum(parts[.._window.Count], weights);
         _pooled.Solve(filter);
     }
 
@@ -108,13 +114,13 @@ internal sealed class Challenger(int order)
 
         _window.ForEach(hop => hop.Transfer(archive));
         archive.Values<ProductSums>(_products);
-        archive.Require(Array.TrueForAll(_products, sums => sums.IsPossible), "a sum of products");
+        archive.Require(!archive.IsRestoring || Array.TrueForAll(_products, sums => sums.IsPossible), "a sum of products");
         _scores.Transfer(archive);
         archive.Require(_scores.Count == hops, "the number of scores");
         _restlessness.Transfer(archive);
         archive.Finite(ref _margin);
         archive.Require(_margin >= LeastMargin, "the margin");
-        archive.Count(ref _hopsSinceMargin, WindowHops - 1);
+        archive.Count(ref _hopsSinceMargin, LongestMarginInterval - 1);
     }
 
     private bool TakeHop()
@@ -177,8 +183,9 @@ internal sealed class Challenger(int order)
     {
         _restlessness.Add(restlessness);
 
-        // The median of so many hops moves slowly, so it is taken once in each window.
-        _hopsSinceMargin = (_hopsSinceMargin + 1) % WindowHops;
+        // The median is costly and moves slowly. It is taken once in each window at first, and less often once it has all its hops.
+        int interval = _restlessness.Count < RestlessnessHops ? WindowHops : LongestMarginInterval;
+        _hopsSinceMargin = (_hopsSinceMargin + 1) % interval;
         if (_hopsSinceMargin == 0)
         {
             _margin = LeastMargin + (RestlessnessFactor * Math.Max(0, _restlessness.Median(RestlessnessHops)));

@@ -16,17 +16,22 @@ internal sealed class LagCovariance(int order)
 
     private int Size => order + 1;
 
-    public void Clear() => Array.Clear(_entries);
-
-    /// <summary>G ← G + weight · other.</summary>
+    /// <summary>
+    /// G ← Σ weights[k] · parts[k]. All parts are read side by side. Among thousands of streams they are seldom in the cache, and the
+    /// waits for memory then overlap.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Add(LagCovariance other, double weight)
+    public void SetToSum(ReadOnlySpan<LagCovariance> parts, ReadOnlySpan<double> weights)
     {
-        var own = MemoryMarshal.Cast<double, Vector<double>>(_entries.AsSpan());
-        var added = MemoryMarshal.Cast<double, Vector<double>>(other._entries.AsSpan());
-        for (int v = 0; v < own.Length; v++)
+        for (int at = 0; at < _entries.Length; at += Vector<double>.Count)
         {
-            own[v] += weight * added[v];
+            var sum = Vector<double>.Zero;
+            for (int k = 0; k < parts.Length; k++)
+            {
+                sum += weights[k] * new Vector<double>(parts[k]._entries, at);
+            }
+
+            sum.CopyTo(_entries, at);
         }
     }
 
@@ -37,7 +42,7 @@ internal sealed class LagCovariance(int order)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Measure(ReadOnlySpan<double> x, ScoredRows scored, double noise)
     {
-        Clear();
+        Array.Clear(_entries);
         Span<double> sums = stackalloc double[Size];
         int rows = 0;
         foreach (var (start, length) in scored.Stretches())
@@ -80,32 +85,29 @@ internal sealed class LagCovariance(int order)
         return 2 * total;
     }
 
-    /// <summary>Writes the filter of least squares, and returns its residual variance. That is 0 if G is singular.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double Solve(Span<double> filter)
+    /// <summary>The residual variance of the filter of least squares, or 0 if G is singular.</summary>
+    public double LeastVariance()
     {
-        // The upper triangle, with each row padded to whole vectors.
-        int stride = Padded(Size);
-        Span<double> upper = stackalloc double[Size * stride];
-        for (int i = 0; i < Size; i++)
-        {
-            var row = Row(i);
-            for (int j = 0; j < row.Length; j++)
-            {
-                upper[(j * stride) + i] = row[j];
-            }
-        }
+        Span<double> triangle = stackalloc double[Size * Padded(Size)];
+        return TryEliminate(triangle) ? Math.Max(0, triangle[(order * Padded(Size)) + order]) : 0;
+    }
 
+    /// <summary>Writes the filter of least squares. If G is singular, that is the filter which predicts nothing.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Solve(Span<double> filter)
+    {
+        int stride = Padded(Size);
+        Span<double> triangle = stackalloc double[Size * stride];
         filter.Clear();
         filter[order] = 1;
-        if (!TryEliminate(upper, stride))
+        if (!TryEliminate(triangle))
         {
-            return 0;
+            return;
         }
 
         for (int i = order - 1; i >= 0; i--)
         {
-            var row = upper.Slice(i * stride, Size);
+            var row = triangle.Slice(i * stride, Size);
             double sum = 0;
             for (int j = order; j > i; j--)
             {
@@ -114,40 +116,55 @@ internal sealed class LagCovariance(int order)
 
             filter[i] = -sum * row[i];
         }
-
-        return Math.Max(0, upper[(order * stride) + order]);
     }
 
     /// <summary>
-    /// Gaussian elimination, which leaves the inverse of each pivot on the diagonal, and the residual variance in its last place. It
-    /// subtracts whole vectors, and so takes a third of the time of Cholesky's method at this size.
+    /// Gaussian elimination on the upper triangle of G, with each row padded to whole vectors. It leaves the inverse of each pivot on
+    /// the diagonal, and the residual variance in the last place. At this size it is several times as fast as Cholesky's method.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool TryEliminate(Span<double> upper, int stride)
+    private bool TryEliminate(Span<double> upper)
     {
-        var vectors = MemoryMarshal.Cast<double, Vector<double>>(upper);
-        int width = stride / Vector<double>.Count;
-        for (int k = 0; k < order; k++)
+        int size = Size;
+        int stride = Padded(size);
+        int next = 0;
+        for (int i = 0; i < size; i++)
         {
-            double pivot = upper[(k * stride) + k];
-            if (!(pivot > 0))
+            int at = i;
+            foreach (double entry in _entries.AsSpan(next, i + 1))
+            {
+                upper[at] = entry;
+                at += stride;
+            }
+
+            next += i + 1;
+        }
+
+        var vectors = MemoryMarshal.Cast<double, Vector<double>>(upper);
+        int lanes = Vector<double>.Count;
+        int width = stride / lanes;
+        for (int k = 0; k < size - 1; k++)
+        {
+            var pivotRow = upper.Slice(k * stride, size);
+            if (!(pivotRow[k] > 0))
             {
                 return false;
             }
 
-            double inverse = 1 / pivot;
-            var pivotRow = vectors.Slice(k * width, width);
-            for (int i = k + 1; i < Size; i++)
+            // One column of vectors at a time, down to the last row that has a part of the triangle in it.
+            double inverse = 1 / pivotRow[k];
+            for (int v = (k + 1) / lanes; v < width; v++)
             {
-                var factor = new Vector<double>(-upper[(k * stride) + i] * inverse);
-                var row = vectors.Slice(i * width, width);
-                for (int v = i / Vector<double>.Count; v < row.Length; v++)
+                var scaled = vectors[(k * width) + v] * -inverse;
+                int at = (k * width) + v;
+                foreach (double factor in pivotRow[(k + 1)..Math.Min(size, (v + 1) * lanes)])
                 {
-                    row[v] = Vector.MultiplyAddEstimate(factor, pivotRow[v], row[v]);
+                    at += width;
+                    vectors[at] = Vector.MultiplyAddEstimate(new Vector<double>(factor), scaled, vectors[at]);
                 }
             }
 
-            upper[(k * stride) + k] = inverse;
+            pivotRow[k] = inverse;
         }
 
         return true;

@@ -65,6 +65,6 @@ internal sealed class RecentValues(int capacity)
     {
         archive.Count(ref _count, capacity);
         archive.Values(_values.AsSpan(0, _count));
-        archive.Require(Array.TrueForAll(_values, float.IsFinite), "a measure of a hop");
+        archive.Require(!archive.IsRestoring || Array.TrueForAll(_values, float.IsFinite), "a measure of a hop");
     }
 }

@@ -165,17 +165,24 @@ internal static class ResidualProducts
         var firsts = MemoryMarshal.Cast<float, Vector<float>>(first)[..us.Length];
         var seconds = MemoryMarshal.Cast<float, Vector<float>>(second)[..us.Length];
         var offset = new Vector<float>(-mean);
-        Vector<float> cross = default, squares = default, crossSquares = default;
-        for (int v = 0; v < us.Length; v++)
+
+        // Two vectors at a time, so that no addition waits for the one before.
+        Vector<float> cross0 = default, cross1 = default, squares0 = default, squares1 = default, both0 = default, both1 = default;
+        for (int v = 0; v < us.Length - 1; v += 2)
         {
-            var z = Vector.MultiplyAddEstimate(firsts[v], seconds[v], offset);
-            var uz = us[v] * z;
-            cross += uz;
-            squares = Vector.MultiplyAddEstimate(z, z, squares);
-            crossSquares = Vector.MultiplyAddEstimate(uz, uz, crossSquares);
+            var z0 = Vector.MultiplyAddEstimate(firsts[v], seconds[v], offset);
+            var z1 = Vector.MultiplyAddEstimate(firsts[v + 1], seconds[v + 1], offset);
+            var uz0 = us[v] * z0;
+            var uz1 = us[v + 1] * z1;
+            cross0 += uz0;
+            cross1 += uz1;
+            squares0 = Vector.MultiplyAddEstimate(z0, z0, squares0);
+            squares1 = Vector.MultiplyAddEstimate(z1, z1, squares1);
+            both0 = Vector.MultiplyAddEstimate(uz0, uz0, both0);
+            both1 = Vector.MultiplyAddEstimate(uz1, uz1, both1);
         }
 
-        return new ProductSums(Vector.Sum(cross), Vector.Sum(squares), Vector.Sum(crossSquares));
+        return new ProductSums(Vector.Sum(cross0 + cross1), Vector.Sum(squares0 + squares1), Vector.Sum(both0 + both1));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

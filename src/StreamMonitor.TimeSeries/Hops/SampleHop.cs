@@ -105,6 +105,6 @@ internal sealed class SampleHop(int order)
     {
         TensorPrimitives.ConvertTruncating<float, double>(_values, room);
         Covariance.Measure(room, _scored, NoiseFloor);
-        OwnVariance = Math.Max(NoiseFloor, Covariance.Solve(stackalloc double[order + 1]));
+        OwnVariance = Math.Max(NoiseFloor, Covariance.LeastVariance());
     }
 }
