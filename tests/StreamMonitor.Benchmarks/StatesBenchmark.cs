@@ -29,8 +29,9 @@ internal sealed class StatesBenchmark(MonitorProfile profile, double[] series)
         new BilinearSimulator(seed: 1).Fill(new BilinearModel(variance: 1, ar: [0.3], bilinear: [new BilinearTerm(2, 1, 0.3)]), bilinear);
 
         Console.WriteLine("A stream processor with learnt states, against one without");
-        CompareTimes("linear noise", noise);
-        CompareTimes("a bilinear state", bilinear);
+        CompareTimes("linear noise", noise, streams: 1);
+        CompareTimes("the same on 2,000 streams, which outgrow the cache", noise, streams: 2000);
+        CompareTimes("a bilinear state", bilinear, streams: 1);
 
         var (memory, snapshot) = Sizes(WithStates, noise);
         var (memoryWithout, snapshotWithout) = Sizes(Without, noise);
@@ -38,15 +39,26 @@ internal sealed class StatesBenchmark(MonitorProfile profile, double[] series)
         Console.WriteLine($"  snapshot: {snapshot:F0} KiB against {snapshotWithout:F0}");
     }
 
-    private static void CompareTimes(string name, double[] series)
+    private static void CompareTimes(string name, double[] series, int streams)
     {
-        const int Blocks = 2000;
-
-        var with = new StatesBenchmark(WithStates, series);
-        var without = new StatesBenchmark(Without, series);
-        double[] rates = Race.Rates(() => with.Feed(Blocks), () => without.Feed(Blocks));
+        double[] rates = Race.Rates(Work(WithStates, series, streams), Work(Without, series, streams));
         double extra = 100 * ((rates[1] / rates[0]) - 1);
         Console.WriteLine($"  {name}: {1e9 / rates[0]:F1} ns a sample against {1e9 / rates[1]:F1}, which is {extra:F0}% more");
+    }
+
+    /// <summary>Warm streams that take a block each in turn.</summary>
+    private static Func<long> Work(MonitorProfile profile, double[] series, int count)
+    {
+        const int BlocksPerRound = 2000;
+
+        // The streams start at different blocks, or all would finish their hops in the same round.
+        var streams = Enumerable.Range(0, count).Select(_ => new StatesBenchmark(profile, series)).ToArray();
+        for (int k = 0; k < count; k++)
+        {
+            streams[k].Feed(WarmBlocks + (k % 32));
+        }
+
+        return () => Enumerable.Range(0, BlocksPerRound).Sum(k => streams[k % count].Feed(1));
     }
 
     /// <summary>The memory and the snapshot of one stream, in KiB.</summary>
