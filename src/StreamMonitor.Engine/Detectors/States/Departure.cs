@@ -49,17 +49,22 @@ internal sealed class Departure
         _margin = isChanging ? Math.Min(_margin, challenger.Margin) : challenger.Margin;
 
         double loss = fit.Loss(challenger);
+        _cusum.Step((loss / _margin) - 1, hopStart, ceiling: Window + LoudThreshold(hold));
+        if (_cusum.Sum == 0)
+        {
+            return null;
+        }
+
         _logLosses.Add(Math.Log(Math.Max(0, loss) + _margin));
         _gains.Add(fit.Gain);
         _ownLevels.Add(challenger.Latest.OwnScore);
-        _cusum.Step((loss / _margin) - 1, hopStart, ceiling: Window + LoudThreshold(hold));
         return loss > _margin ? Decide(hold) : null;
     }
 
     /// <summary>The sum that the present change needs, unless its level is flat. The challenger takes a window to adapt to it.</summary>
     public double Threshold(double hold)
     {
-        bool isLoud = _cusum.Sum > 0 && _gains.Median(Window) > StateModel.FreeGain;
+        bool isLoud = _cusum.Hops > 0 && _gains.Median((int)Math.Min(_cusum.Hops, Window)) > StateModel.FreeGain;
         return isLoud ? LoudThreshold(hold) : Window + hold;
     }
 
