@@ -102,6 +102,16 @@ internal sealed class Challenger(int order)
         _pooled.Solve(filter);
     }
 
+    /// <summary>
+    /// The sum of the squared scores of the ten products over the window. On a linear series it is about chi-squared with ten degrees
+    /// of freedom.
+    /// </summary>
+    public double ProductScore()
+    {
+        var sums = Enumerable.Range(0, ResidualProducts.Count).Select(SumOverWindow).Where(each => each.CrossSquares > 0);
+        return sums.Sum(each => (double)each.Cross * each.Cross / each.CrossSquares);
+    }
+
     public void Transfer(StateArchive archive)
     {
         _buffer.Transfer(archive);
@@ -166,17 +176,22 @@ internal sealed class Challenger(int order)
         Span<ProductSums> earlier = stackalloc ProductSums[ResidualProducts.Count];
         for (int k = 0; k < earlier.Length; k++)
         {
-            ProductSums total = default;
-            for (int i = k; i < _products.Length; i += earlier.Length)
-            {
-                total += _products[i];
-            }
-
-            earlier[k] = total;
+            earlier[k] = SumOverWindow(k);
         }
 
         _products.AsSpan(ResidualProducts.Count).CopyTo(_products);
         return ResidualProducts.Measure(hop, filter, earlier, _products.AsSpan(^ResidualProducts.Count));
+    }
+
+    private ProductSums SumOverWindow(int product)
+    {
+        ProductSums total = default;
+        for (int i = product; i < _products.Length; i += ResidualProducts.Count)
+        {
+            total += _products[i];
+        }
+
+        return total;
     }
 
     private void FollowRestlessness(double restlessness)

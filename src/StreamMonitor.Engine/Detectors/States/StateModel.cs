@@ -14,6 +14,10 @@ internal sealed class StateModel
     // The amplitude may be off by a factor of 2. It rests on the few strongest frequencies, so it wanders more than the innovations do.
     private const double FreeAmplitudeGain = 0.7;
 
+    // One linear window in twenty reaches this, and a term worth keeping adds about 40. The search for terms costs as much as 10,000
+    // samples, and the streams of a network all fit their first window at the same time.
+    private const double LeastProductScore = 18.3;
+
     // The logarithms of all levels that samples can have lie well within this.
     private const double LargestLevel = 300;
     private const double LargestWeight = 1e12;
@@ -57,8 +61,7 @@ internal sealed class StateModel
         model._linearLevel = model.MedianLevel(window);
         model._level = model._linearLevel;
 
-        var searched = SearchTerms(window, model._mean);
-        if (searched.Bilinear.Count > 0)
+        if (challenger.ProductScore() >= LeastProductScore && SearchTerms(window, model._mean) is { Bilinear.Count: > 0 } searched)
         {
             model._bilinear = new BilinearPredictor(searched);
             model._level = model.MedianLevel(window);
