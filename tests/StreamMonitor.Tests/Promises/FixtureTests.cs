@@ -83,6 +83,22 @@ public sealed class FixtureTests : IDisposable
         Assert.Equal((AlarmState.Cleared, "high", "normal"), (cleared.State, cleared.Model, cleared.Successor));
     }
 
+    [Fact]
+    public void AStreamStoredWithoutLearntStates_IsStillWarm_AndLearnsItsNormalState()
+    {
+        string folder = Path.Combine(Root, "0.1");
+        File.Copy(Path.Combine(folder, SqliteDatabase.FileName), _site.Folder.PathOf($"state/{SqliteDatabase.FileName}"));
+        using var store = AlarmStore.Open(_site.Database);
+        var profile = new MonitorProfile { Models = ModelSet.Load(Path.Combine(folder, "events.json")) };
+
+        var processor = StreamProcessor.Restore(Quake, profile, store.Streams("s").Single(stream => stream.Id == Quake).Snapshot);
+
+        Assert.Equal(["states"], processor.Restarts.Select(restart => restart.Section));
+        Assert.False(processor.IsWarmingUp);
+        processor.Run(Signals.Noise(20_000, seed: 1).Packets().Select(packet => packet.Shifted(Cut / 100)));
+        Assert.Equal("state 1", processor.Reigning);
+    }
+
     public void Dispose() => _site.Dispose();
 
     private static string[] Profiles(string folder) =>
