@@ -18,13 +18,15 @@ public sealed class SnapshotDamageTests
         .. new[] { double.NegativeInfinity, double.PositiveInfinity, double.MaxValue, 1e200, -1e6, 1e6 }.Select(BitConverter.GetBytes),
     ];
 
+    /// <param name="profile">The last has learnt states, and nearly every field of theirs has a range that is checked.</param>
+    /// <param name="mostRefused">A share of the cases. The others show that the damage does get past the checksums.</param>
     [Theory]
-    [InlineData(0)]
-    [InlineData(1)]
-    [InlineData(2)]
-    [InlineData(3)]
-    [InlineData(4)]
-    public void Restore_AnyFieldAtAnExtreme_IsRefusedOrHarmless(int profile)
+    [InlineData(0, 0.5)]
+    [InlineData(1, 0.5)]
+    [InlineData(2, 0.5)]
+    [InlineData(3, 0.5)]
+    [InlineData(4, 0.75)]
+    public void Restore_AnyFieldAtAnExtreme_IsRefusedOrHarmless(int profile, double mostRefused)
     {
         var target = Target.All["snapshot"];
         byte[] seed = target.Seeds().ElementAt(profile);
@@ -52,7 +54,7 @@ public sealed class SnapshotDamageTests
             each.Value.CopyTo(input, each.Offset);
             refused += target.Check(input) ? 0 : 1;
         });
-        Assert.InRange(refused, 1, cases.Count / 2);
+        Assert.InRange(refused, 1, (int)(mostRefused * cases.Count));
     }
 
     [Theory]
