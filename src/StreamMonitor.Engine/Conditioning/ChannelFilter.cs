@@ -6,10 +6,6 @@ namespace StreamMonitor.Engine.Conditioning;
 /// <summary>Decimates and high-passes one channel, and leaves out the samples in which the filters are still settling.</summary>
 internal sealed class ChannelFilter
 {
-    // The filters are carried over a gap of up to this many samples. Settling anew after every lost sample would blind a stream on a
-    // bad link.
-    private const int LongestBridge = 10;
-
     // The corner is in cycles per sample after decimation.
     private const double AntiAliasCorner = 0.35;
     private const int AntiAliasOrder = 8;
@@ -77,7 +73,7 @@ internal sealed class ChannelFilter
     /// <summary>Prepares for the sample <paramref name="next"/>, which follows a gap. The missing samples yield no output.</summary>
     public void Resume(double missing, double next)
     {
-        if (missing is >= 1 and <= LongestBridge && _settled > 0)
+        if (ConditioningSettings.IsBridged(missing) && _settled > 0)
         {
             double step = (next - _last) / (missing + 1);
             for (int i = 0; i < missing; i++)

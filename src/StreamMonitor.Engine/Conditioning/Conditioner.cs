@@ -1,5 +1,4 @@
 using StreamMonitor.TimeSeries;
-using StreamMonitor.Waveforms;
 
 namespace StreamMonitor.Engine.Conditioning;
 
@@ -56,7 +55,7 @@ internal sealed class Conditioner(ConditioningSettings settings, int channels)
     private void Resume(in SampleRun input)
     {
         _isBroken = false;
-        double missing = Math.Round(DataTime.SecondsBetween(_lastTime, input.Times[0]) * settings.InputRate) - 1;
+        double missing = settings.MissingBetween(_lastTime, input.Times[0]);
         for (int channel = 0; channel < _filters.Length; channel++)
         {
             _filters[channel].Resume(missing, input.Channel(channel)[0]);

@@ -1,4 +1,5 @@
 using StreamMonitor.Engine.Profiles;
+using StreamMonitor.Waveforms;
 
 namespace StreamMonitor.Engine.Conditioning;
 
@@ -12,6 +13,8 @@ internal sealed record ConditioningSettings(double InputRate, int Decimation, do
     public const double HighestCorner = 0.4;
 
     public const int HighPassOrder = 2;
+
+    private const int LongestBridge = 10;
 
     // Streams of 10 Hz are included even if their clock runs a little slow.
     private const double LeastRateToFilter = 9.99;
@@ -32,4 +35,13 @@ internal sealed record ConditioningSettings(double InputRate, int Decimation, do
 
     /// <summary>1 Hz for streams of 10 Hz and more, and otherwise 0 for no filter.</summary>
     public static double DefaultHighPassHz(double sampleRate) => sampleRate >= LeastRateToFilter ? 1 : 0;
+
+    /// <summary>
+    /// Whether filters are carried over a gap of so many samples, on a straight line. Settling anew after every lost sample would blind
+    /// a stream on a bad link.
+    /// </summary>
+    public static bool IsBridged(double missing) => missing is >= 1 and <= LongestBridge;
+
+    /// <summary>How many of the stream's samples are missing between two that it has.</summary>
+    public double MissingBetween(long last, long next) => Math.Round(DataTime.SecondsBetween(last, next) * InputRate) - 1;
 }

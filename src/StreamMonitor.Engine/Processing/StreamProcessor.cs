@@ -163,7 +163,7 @@ internal sealed class StreamProcessor : IOrderedSamples
     public IReadOnlyList<Alarm> Edit(StateEdit edit)
     {
         var detector = _detectors?.Find<StateDetector>()
-            ?? throw new StateEditException("The stream has no learnt states.", isMissing: true);
+            ?? throw new StateEditException("The stream has no learnt states.");
         _changes.BeginStep();
         detector.Edit(edit, LastTime, _changes);
         return _changes.TakeAll();

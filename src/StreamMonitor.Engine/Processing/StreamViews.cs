@@ -19,6 +19,9 @@ internal static class StreamViews
         /// <summary>The name of the supplied model or the learnt state that is in force, if there is one. Any thread may ask.</summary>
         public string? Reigning => processor.First(view => view.Reigning);
 
+        /// <summary>Whether the stream has had samples, and learns its own states.</summary>
+        public bool LearnsStates => processor.First(view => view.LearntStates) is not null;
+
         /// <summary>The models whose filters have diverged and been restarted, and how often.</summary>
         public IReadOnlyDictionary<string, long> ModelRestarts =>
             processor.First(view => view.ModelRestarts)?.Invoke() ?? new Dictionary<string, long>();

@@ -27,9 +27,4 @@ internal enum StateAction
 internal sealed record StateEdit(StateAction Action, int State, string? Name = null, int? Into = null);
 
 /// <summary>An edit cannot be made, and nothing has changed. The message is a sentence for the operator.</summary>
-/// <param name="message">Why not.</param>
-/// <param name="isMissing">Whether the cause is that the stream has no such state.</param>
-internal sealed class StateEditException(string message, bool isMissing = false) : Exception(message)
-{
-    public bool IsMissing => isMissing;
-}
+internal sealed class StateEditException(string message) : Exception(message);

@@ -149,10 +149,8 @@ internal sealed class GoodnessOfFit(IReadOnlyList<BilinearModel> models)
     /// <summary>ln σ²f of the latest sample.</summary>
     private static double LogVariance(ShockFilter filter)
     {
-        // Beside a huge square the logarithm is lost to rounding, so f is then taken as its least value, 1.
-        double withConstant = filter.SquaredInnovation < LargestSquare
-            ? (-2 * filter.LogLikelihood) - filter.SquaredInnovation
-            : filter.LogNormaliser;
-        return withConstant - Math.Log(Math.Tau);
+        // A glitch is charged the largest square and no more, so its f is taken as the least value, 1.
+        double logFactor = filter.SquaredInnovation < LargestSquare ? filter.LogVarianceFactor : 0;
+        return filter.LogNormaliser - Math.Log(Math.Tau) + logFactor;
     }
 }

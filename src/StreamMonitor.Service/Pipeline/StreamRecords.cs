@@ -203,6 +203,6 @@ internal sealed class StreamRecords(MonitoredStream stream, Ledger ledger, IAlar
 
         // Whoever hears of a learnt state must be able to list and edit it, also after a crash. And an edit that is applied at a
         // restart must not come before changes of state that are stored already, or they would be found again with another outcome.
-        return change.Kind == AlarmKind.Regime && stream.Processor?.LearntStates() is not null;
+        return change.Kind == AlarmKind.Regime && stream.Processor is { LearnsStates: true };
     }
 }

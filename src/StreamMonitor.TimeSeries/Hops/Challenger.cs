@@ -33,8 +33,6 @@ internal sealed class Challenger(int order)
     private double _margin = LeastMargin;
     private int _hopsSinceMargin;
 
-    public int Order => order;
-
     /// <summary>How many more samples complete the present hop.</summary>
     public int Room => _buffer.Room;
 

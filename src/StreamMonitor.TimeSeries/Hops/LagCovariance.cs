@@ -120,7 +120,7 @@ internal sealed class LagCovariance(int order)
 
     /// <summary>
     /// Gaussian elimination on the upper triangle of G, with each row padded to whole vectors. It leaves the inverse of each pivot on
-    /// the diagonal, and the residual variance in the last place. At this size it is several times as fast as Cholesky's method.
+    /// the diagonal, and the residual variance in the last place. Unlike Cholesky's method, it subtracts whole vectors.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool TryEliminate(Span<double> upper)

@@ -20,8 +20,9 @@ internal sealed class SampleHop(int order)
     /// </summary>
     public const double NoiseFloor = 1e-10;
 
-    // A hop that gaps have left with fewer scored samples than this gives too poor a fit to be of use.
-    private const int LeastScored = 128;
+    /// <summary>A hop that gaps have left with fewer scored samples than this gives too poor a fit to be of use.</summary>
+    public const int LeastScored = 128;
+
     private const double LeastDeviation = 1e-100;
 
     private readonly float[] _values = new float[order + Length];

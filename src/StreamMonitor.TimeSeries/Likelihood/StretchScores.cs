@@ -9,9 +9,6 @@ namespace StreamMonitor.TimeSeries.Likelihood;
 /// </summary>
 internal sealed class StretchScores(IReadOnlyList<BilinearModel> models)
 {
-    // The logarithm of 1.4. The amplitude of real noise wanders by that factor from one stretch to the next.
-    private const double FreeLogGain = 0.35;
-
     // These keep the logarithms finite for a model that diverges, and for one that predicts exactly.
     private const double LargestTerm = 1e200;
     private const double LeastMeanSquare = 1e-200;
@@ -52,7 +49,7 @@ internal sealed class StretchScores(IReadOnlyList<BilinearModel> models)
         for (int k = 0; k < _squares.Length; k++)
         {
             double logGain = Math.Log(Math.Max(_squares[k] / _count, LeastMeanSquare)) / 2;
-            double levelError = Math.Max(0, Math.Abs(logGain) - FreeLogGain);
+            double levelError = FreeGain.Excess(logGain);
             double score = _logDeviations[k] + logGain + (_logFactors[k] / _count / 2) + (levelError * levelError);
             best = Math.Min(best, score);
         }

@@ -22,9 +22,6 @@ internal sealed class FitMonitor
     private const int LeastOrder = 8;
     private const int MostOrder = 16;
 
-    // A hop in which gaps left the models fewer samples than this to score is not judged.
-    private const int LeastScored = 128;
-
     private readonly Challenger _challenger;
     private readonly StretchScores _scores;
     private readonly ChangeBudget _budget;
@@ -68,7 +65,7 @@ internal sealed class FitMonitor
             return null;
         }
 
-        if (isUsable && _challenger.IsReady && _scores.Count >= LeastScored)
+        if (isUsable && _challenger.IsReady && _scores.Count >= SampleHop.LeastScored)
         {
             _sum = Math.Max(0, _sum + EvidenceOfHop(isUnknown));
         }

@@ -281,9 +281,7 @@ internal sealed class RegimeDetector : IDetector
         string name = Reigning;
         if (_slot.IsOpen)
         {
-            string summary = _state == NormalState
-                ? $"The normal state, '{name}', is back after {_slot.Age(takeover.Onset)} of '{before}'."
-                : $"'{before}' has given way to '{name}' after {_slot.Age(takeover.Onset)}.";
+            string summary = Wording.Succession(before, _slot.Age(takeover.Onset), name, _state == NormalState);
             changes.Add(_slot.Clear(time, takeover.Statistic, summary) with { Model = before, Successor = name });
         }
 

@@ -103,9 +103,9 @@ internal sealed class BilinearPredictor(BilinearModel model)
         double level = hop.Score(variance + (noiseGain * SampleHop.NoiseFloor));
         double uncertainty = sums.Uncertainty / count;
 
-        // Rounding spoils the uncertainty where the innovations have exploded, and an overflow makes both NaN.
+        // An overflow makes both NaN.
         double worst = hop.Score(1) + WorstScore;
-        return level <= worst && uncertainty <= WorstScore ? (level, Math.Max(0, uncertainty)) : (worst, 0);
+        return level <= worst && uncertainty <= WorstScore ? (level, uncertainty) : (worst, 0);
     }
 
     private void WeighShocks(ReadOnlySpan<double> x, Span<double> weights)
@@ -133,7 +133,7 @@ internal sealed class BilinearPredictor(BilinearModel model)
             double square = _filter.SquaredInnovation * model.Variance;
             sums.Sum += Math.CopySign(Math.Sqrt(square), _filter.Innovation);
             sums.Squares += square;
-            sums.Uncertainty -= _filter.LogLikelihood + (0.5 * (_filter.LogNormaliser + _filter.SquaredInnovation));
+            sums.Uncertainty += 0.5 * _filter.LogVarianceFactor;
             t++;
         }
         while (t < end && !_filter.IsSteady);

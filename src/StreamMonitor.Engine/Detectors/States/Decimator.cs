@@ -11,9 +11,6 @@ namespace StreamMonitor.Engine.Detectors.States;
 /// </summary>
 internal sealed class Decimator(ConditioningSettings settings)
 {
-    // A gap of up to this many samples is filled with a straight line. Otherwise each spike would cost the whole length of the filter.
-    private const int LongestBridge = 10;
-
     private readonly Resampler _resampler = new(settings.Decimation);
     private bool _hasLast;
     private bool _isBroken;
@@ -53,8 +50,8 @@ internal sealed class Decimator(ConditioningSettings settings)
 
     private double[]? Bridge(long time, double next)
     {
-        double missing = Math.Round(DataTime.SecondsBetween(_lastTime, time) * settings.InputRate) - 1;
-        if (!_hasLast || missing is not (>= 1 and <= LongestBridge))
+        double missing = settings.MissingBetween(_lastTime, time);
+        if (!_hasLast || !ConditioningSettings.IsBridged(missing))
         {
             _resampler.Reset();
             return null;

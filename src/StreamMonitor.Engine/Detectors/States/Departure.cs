@@ -1,5 +1,6 @@
 using StreamMonitor.TimeSeries;
 using StreamMonitor.TimeSeries.Hops;
+using StreamMonitor.TimeSeries.Likelihood;
 
 namespace StreamMonitor.Engine.Detectors.States;
 
@@ -64,7 +65,7 @@ internal sealed class Departure
     /// <summary>The sum that the present change needs, unless its level is flat. The challenger takes a window to adapt to it.</summary>
     public double Threshold(double hold)
     {
-        bool isLoud = _cusum.Hops > 0 && _gains.Median((int)Math.Min(_cusum.Hops, Window)) > StateModel.FreeGain;
+        bool isLoud = _cusum.Hops > 0 && _gains.Median((int)Math.Min(_cusum.Hops, Window)) > FreeGain.Limit;
         return isLoud ? LoudThreshold(hold) : Window + hold;
     }
 

@@ -29,9 +29,7 @@ internal sealed class StateAlarms(string stream, StateSettings settings)
         {
             // An operator's edit can raise the alarm when the next state has already begun.
             string age = _slot.Age(change.Onset >= _slot.Onset ? change.Onset : time);
-            string summary = state.Number == LearntState.NormalNumber
-                ? $"The normal state, '{state.Name}', is back after {age} of '{before.Name}'."
-                : $"'{before.Name}' has given way to '{state.Name}' after {age}.";
+            string summary = Wording.Succession(before.Name, age, state.Name, state.Number == LearntState.NormalNumber);
             changes.Add(_slot.Clear(time, change.Statistic, summary) with { Model = before.Name, Successor = state.Name });
         }
 

@@ -119,7 +119,7 @@ internal sealed partial class StateCatalogue
 
     private KnownState Find(int number) =>
         _states.Find(state => state.Number == number)
-        ?? throw new StateEditException(FormattableString.Invariant($"The stream has no state {number}."), isMissing: true);
+        ?? throw new StateEditException(FormattableString.Invariant($"The stream has no state {number}."));
 
     private void Rename(KnownState state, string name)
     {

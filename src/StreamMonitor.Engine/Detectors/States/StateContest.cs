@@ -66,10 +66,16 @@ internal sealed class StateContest(StateSettings settings, StateCatalogue catalo
         }
 
         // While a known state has been fitting for a whole window, there is nothing new to learn.
-        if (nearest is { Return.Sum: >= Challenger.WindowHops } && FitsWindow(nearest, challenger))
+        if (nearest is { Return.Sum: >= Challenger.WindowHops })
         {
             double threshold = ReturnThreshold(reigning, nearest, time);
-            return nearest.Return.Sum >= threshold ? Return(reigning, nearest, nearest.Return, threshold, time) : null;
+            bool hasWon = nearest.Return.Sum >= threshold;
+
+            // The window is judged only when a decision hangs on it, because a return can wait for many hops.
+            if ((hasWon || departed is not null) && FitsWindow(nearest, challenger))
+            {
+                return hasWon ? Return(reigning, nearest, nearest.Return, threshold, time) : null;
+            }
         }
 
         return departed is { } reached ? Depart(challenger, reigning, reached, time) : null;

@@ -74,7 +74,7 @@ internal sealed class StateDetector : IDetector
     public void Edit(StateEdit edit, long time, AlarmChanges changes)
     {
         var before = _catalogue.Reigning
-            ?? throw new StateEditException("The stream has no states yet, because it is still learning its normal one.", isMissing: true);
+            ?? throw new StateEditException("The stream has no states yet, because it is still learning its normal one.");
         string name = before.Name;
         _catalogue.Apply(edit);
 

@@ -1,6 +1,7 @@
 using StreamMonitor.Engine.Alarms;
 using StreamMonitor.Engine.Conditioning;
 using StreamMonitor.Engine.States;
+using StreamMonitor.TimeSeries.Likelihood;
 
 namespace StreamMonitor.Engine.Detectors.States;
 
@@ -14,7 +15,7 @@ internal static class StateDifference
 
     // The least differences that are named. Those of the level are logarithms of the amplitude, those of the spectrum's shape are nats
     // a sample, and those of the bilinear terms are distances between their vectors of β·σ.
-    private const double LeastLevel = StateModel.FreeGain;
+    private const double LeastLevel = FreeGain.Limit;
     private const double LeastShape = 0.02;
     private const double LeastCoupling = 0.1;
 

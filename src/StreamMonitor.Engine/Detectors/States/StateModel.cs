@@ -2,15 +2,13 @@ using StreamMonitor.TimeSeries;
 using StreamMonitor.TimeSeries.Bilinear;
 using StreamMonitor.TimeSeries.Fitting;
 using StreamMonitor.TimeSeries.Hops;
+using StreamMonitor.TimeSeries.Likelihood;
 
 namespace StreamMonitor.Engine.Detectors.States;
 
 /// <summary>A frozen model of a window: an autoregression, and a bilinear model where the window supports one.</summary>
 internal sealed class StateModel
 {
-    /// <summary>Innovations that are off by up to this logarithm, or 1.4 times, cost nothing. Real noise wanders by that much.</summary>
-    public const double FreeGain = 0.35;
-
     // The amplitude may be off by a factor of 2. It rests on the few strongest frequencies, so it wanders more than the innovations do.
     private const double FreeAmplitudeGain = 0.7;
 
@@ -85,7 +83,7 @@ internal sealed class StateModel
     {
         var (level, uncertainty) = Predict(hop.Hop, hop.WindowMean);
         double gain = level - _level;
-        double excess = Math.Max(0, Math.Abs(gain) - FreeGain);
+        double excess = FreeGain.Excess(gain);
 
         // An autoregression cancels a tone of any size, so only the amplitude itself shows that a tone has grown.
         double amplitudeGain = hop.LogAmplitude - _logAmplitudes[hop.Scale];
