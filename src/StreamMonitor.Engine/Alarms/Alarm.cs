@@ -28,9 +28,6 @@ internal enum AlarmState
     Cleared,
 }
 
-/// <summary>The first onset of an event at one station.</summary>
-internal sealed record Pick(string Stream, long Onset);
-
 /// <summary>One change of an alarm. Times are data time, in nanoseconds.</summary>
 internal sealed record Alarm
 {
@@ -83,15 +80,53 @@ internal sealed record Alarm
     /// <summary>For an event, the id of the network alarm that it belongs to.</summary>
     public string? Network { get; init; }
 
-    /// <summary>For a network alarm, its stations, the earliest first.</summary>
+    /// <summary>For an event, the largest absolute conditioned sample of any channel so far, in the stream's units.</summary>
+    public double? Peak { get; init; }
+
+    /// <summary>For an event whose sensor has a response, the peak as motion of the ground.</summary>
+    public Quantity? PhysicalPeak { get; init; }
+
+    /// <summary>For an event whose sensor has a response, the largest swing so far of a Wood-Anderson seismometer of gain 1.</summary>
+    public double? WoodAndersonNanometres { get; init; }
+
+    /// <summary>For the event of a sensor, the last letter of each channel. A channel's id is the stream's with its letter.</summary>
+    public string? Components { get; init; }
+
+    /// <summary>For the event of a sensor, the onset of the S wave once it has been found.</summary>
+    public long? SOnset { get; init; }
+
+    /// <summary>For a network alarm, the onsets at its stations, the earliest first.</summary>
     public IReadOnlyList<Pick> Picks { get; init; } = Array.Empty<Pick>();
+
+    /// <summary>For a network alarm that has been located.</summary>
+    public Origin? Origin { get; init; }
+
+    /// <summary>For a network alarm that has been located, the local magnitude if any of its stations has a response.</summary>
+    public double? Magnitude { get; init; }
+
+    /// <summary>Whether this all-clear takes back a network alarm, because its picks no longer make an earthquake of their own.</summary>
+    public bool IsWithdrawn { get; init; }
+
+    /// <summary>For a network alarm, the number of its earlier records. Late picks revise it, even after it has cleared.</summary>
+    public int Revision { get; init; }
+
+    /// <summary>The ids of the channels that an event was found in.</summary>
+    public IEnumerable<string> Channels() => Components?.Select(letter => Stream + letter) ?? [Stream];
 
     /// <summary>Given changes in their order, returns the last one of each alarm, in the order of the alarms' first changes.</summary>
     public static IEnumerable<Alarm> LatestOfEach(IEnumerable<Alarm> changes) =>
         changes.GroupBy(change => change.Id).Select(ofAlarm => ofAlarm.Last());
 
     /// <summary>Tells this change from every other. Two updates of one sample differ in what they say.</summary>
-    public string ChangeId() => State == AlarmState.Updated
-        ? $"{Id}_updated_{Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes($"{Time} {Summary}")), 0, 6)}"
-        : $"{Id}_{State.Name()}";
+    public string ChangeId()
+    {
+        if (Revision > 0)
+        {
+            return FormattableString.Invariant($"{Id}_{State.Name()}_{Revision}");
+        }
+
+        return State == AlarmState.Updated
+            ? $"{Id}_updated_{Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes($"{Time} {Summary}")), 0, 6)}"
+            : $"{Id}_{State.Name()}";
+    }
 }

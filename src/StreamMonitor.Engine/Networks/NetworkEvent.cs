@@ -1,6 +1,5 @@
 using StreamMonitor.Engine.Alarms;
-using StreamMonitor.Engine.Classes;
-using StreamMonitor.Engine.Models;
+using StreamMonitor.Engine.Stations;
 using StreamMonitor.Waveforms;
 
 namespace StreamMonitor.Engine.Networks;
@@ -48,7 +47,7 @@ internal sealed class NetworkEvent(Alarm latest)
         return Latest.State != AlarmState.Cleared && isNews ? Latest = now : null;
     }
 
-    internal static int Stations(IEnumerable<Alarm> events) => events.DistinctBy(each => NetworkRule.StationOf(each.Stream)).Count();
+    internal static int Stations(IEnumerable<Alarm> events) => events.DistinctBy(each => StationName.Of(each.Stream)).Count();
 
     // Stations may be heard hours apart, so an alarm that is open now speaks only for as long as an event can last.
     private static bool WasOpenAt(Alarm member, long time) => member.Onset <= time
@@ -56,16 +55,16 @@ internal sealed class NetworkEvent(Alarm latest)
 
     private Alarm Describe(AlarmState state, long time)
     {
-        var stations = Members.Values.GroupBy(member => NetworkRule.StationOf(member.Stream)).ToList();
+        var stations = Members.Values.GroupBy(member => StationName.Of(member.Stream)).ToList();
         var first = stations.ConvertAll(station => station.MinBy(member => member.Onset)!);
         first.Sort((a, b) => a.Onset != b.Onset ? a.Onset.CompareTo(b.Onset) : string.CompareOrdinal(a.Stream, b.Stream));
-        var (model, leading, probability) = Combine([.. stations.Select(station => station.MaxBy(member => member.Probability ?? 0)!)]);
+        var (model, leading, probability) = PooledVerdict.Of([.. stations.Select(station => station.ToList())], _ => null);
         string spread = Wording.Duration(DataTime.SecondsBetween(first[0].Onset, first[^1].Onset));
         string verdict =
             model is not null ? $"; the verdict is '{model}'" : leading is not null ? $"; undecided, and '{leading}' leads" : "";
         string summary = state == AlarmState.Cleared
             ? $"All {stations.Count} stations are quiet again{verdict}."
-            : $"{stations.Count} stations have triggered within {spread}, {NetworkRule.StationOf(first[0].Stream)} first{verdict}.";
+            : $"{stations.Count} stations have triggered within {spread}, {StationName.Of(first[0].Stream)} first{verdict}.";
         return Latest with
         {
             State = state,
@@ -78,21 +77,5 @@ internal sealed class NetworkEvent(Alarm latest)
             Network = null,
             Picks = [.. first.Take(MostPicksListed).Select(member => new Pick(member.Stream, member.Onset))],
         };
-    }
-
-    /// <summary>The mean of the stations' probabilities. They hear the same event, so a product would claim far too much.</summary>
-    private static (string? Model, string? Leading, double? Probability) Combine(List<Alarm> stations)
-    {
-        var judged = stations.FindAll(station => station.Probability is not null);
-        if (stations.Count(station => station.Model == ModelSet.UnknownName) > judged.Count)
-        {
-            return (ModelSet.UnknownName, null, null);
-        }
-
-        var leaders = judged.Select(station => station.Leading).Distinct().ToList();
-        double? Mean(string? name) =>
-            judged.Average(station => station.Leading == name ? station.Probability : (1 - station.Probability) / (leaders.Count - 1));
-        string? leading = leaders.MaxBy(Mean);
-        return (Mean(leading) >= Opinion.Certainty ? leading : null, leading, Mean(leading));
     }
 }

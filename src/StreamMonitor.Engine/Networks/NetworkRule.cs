@@ -1,4 +1,5 @@
 using System.IO.Enumeration;
+using StreamMonitor.Engine.Stations;
 
 namespace StreamMonitor.Engine.Networks;
 
@@ -11,12 +12,10 @@ internal sealed record NetworkRule(string? Name, IReadOnlyList<string> Streams, 
 {
     public static NetworkRule Usual { get; } = new(null, ["*.*.*.*"]);
 
-    /// <summary><c>NET.STA</c> of a seismic id, and the part before the first dot of any other, such as a table's name.</summary>
-    internal static string StationOf(string stream) => stream.Split('.') switch
-    {
-        [var network, var station, _, _] => $"{network}.{station}",
-        var parts => parts[0],
-    };
+    /// <summary>How long, in wall time, the daemon waits for a station that lags.</summary>
+    public double WaitSeconds { get; init; } = 5;
+
+    public VelocityModel Velocities { get; init; } = VelocityModel.Usual;
 
     internal string? NetworkOf(string stream) =>
         Streams.Any(pattern => FileSystemName.MatchesSimpleExpression(pattern, stream, ignoreCase: false))

@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using StreamMonitor.Engine.Alarms;
 using StreamMonitor.Waveforms;
 
 namespace StreamMonitor.Engine.Processing;
@@ -37,16 +36,16 @@ internal sealed class StreamBatch(int threads)
         _samples += block.Count;
     }
 
-    /// <summary>Processes the blocks, disposes of them, and returns the changes that they cause.</summary>
-    public IReadOnlyList<Alarm> Run()
+    /// <summary>Processes the blocks, disposes of them, and returns what came of each.</summary>
+    public IReadOnlyList<BlockOutcome> Run()
     {
-        var changes = new IReadOnlyList<Alarm>[_blocks.Count];
+        var outcomes = new BlockOutcome[_blocks.Count];
         void Process(KeyValuePair<StreamProcessor, List<int>> stream)
         {
             foreach (int place in stream.Value)
             {
                 using var block = _blocks[place];
-                changes[place] = stream.Key.Process(block);
+                outcomes[place] = new BlockOutcome(block.Stream, block.Start, block.End, stream.Key.Process(block));
             }
         }
 
@@ -66,6 +65,6 @@ internal sealed class StreamBatch(int threads)
         _blocks.Clear();
         _places.Clear();
         _samples = 0;
-        return changes is [var single] ? single : [.. changes.SelectMany(ofBlock => ofBlock)];
+        return outcomes;
     }
 }

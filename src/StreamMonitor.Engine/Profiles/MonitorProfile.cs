@@ -1,5 +1,6 @@
 using StreamMonitor.Engine.Alarms;
 using StreamMonitor.Engine.Models;
+using StreamMonitor.Engine.Stations;
 using StreamMonitor.TimeSeries.Spectra;
 
 namespace StreamMonitor.Engine.Profiles;
@@ -12,6 +13,9 @@ internal sealed record MonitorProfile
 
     /// <summary>Classes of events, or the competitors for regime alarms. Without the latter, the stream learns its own.</summary>
     public ModelSet? Models { get; init; }
+
+    /// <summary>The places and responses of the stations. All profiles share one inventory.</summary>
+    public Inventory Inventory { get; init; } = Inventory.Empty;
 
     /// <summary>The kinds of alarm to look for.</summary>
     public IReadOnlyCollection<AlarmKind> Kinds { get; init; } =

@@ -1,4 +1,5 @@
 using System.IO.Enumeration;
+using StreamMonitor.Engine.Stations;
 
 namespace StreamMonitor.Engine.Profiles;
 
@@ -17,6 +18,9 @@ internal sealed class ProfileSelector
     }
 
     public IEnumerable<MonitorProfile> All => _rules.Select(rule => rule.Profile).Append(_fallback);
+
+    /// <inheritdoc cref="MonitorProfile.Inventory"/>
+    public Inventory Inventory => _fallback.Inventory;
 
     public MonitorProfile For(string stream)
     {

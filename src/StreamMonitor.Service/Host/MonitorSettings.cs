@@ -1,6 +1,7 @@
 using Microsoft.Extensions.Configuration;
 using StreamMonitor.Engine.Networks;
 using StreamMonitor.Engine.Profiles;
+using StreamMonitor.Service.Alarms;
 using StreamMonitor.Service.Hooks;
 using StreamMonitor.Service.Pipeline;
 using StreamMonitor.Service.Settings;
@@ -30,7 +31,7 @@ internal sealed class MonitorSettings
         Sources = [.. sources.Select(SourceKinds.Read).OfType<Source>()];
         Hooks = [.. monitor.Children("Hooks").Select(HookKinds.Read).OfType<Hook>()];
         var networks = monitor.Children(nameof(Networks));
-        Networks = networks.Count > 0 ? [.. networks.Select(ReadNetwork)] : [NetworkRule.Usual];
+        Networks = networks.Count > 0 ? [.. networks.Select(NetworkSettings.Read)] : [NetworkRule.Usual];
 
         Database = Database.Read(monitor);
         bool isCluster = monitor.HasValuesAt("Monitor:Cluster");
@@ -121,12 +122,6 @@ internal sealed class MonitorSettings
 
     /// <inheritdoc cref="Load"/>
     internal MonitorSettings Reload() => Load(File, _overrides, forDaemon: false);
-
-    internal static NetworkRule ReadNetwork(SettingsSection section) => new(
-        section.Name,
-        section.List("Streams") ?? ["*"],
-        section.Integer("Stations", 2, 100_000) ?? NetworkRule.Usual.Stations,
-        section.Number("WindowSeconds", 0.001, 3600) ?? NetworkRule.Usual.WindowSeconds);
 
     private static void ThrowIfAny(List<string> problems)
     {

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using StreamMonitor.Service.Alarms;
 using StreamMonitor.Service.Pipeline;
 using StreamMonitor.Service.Settings;
 
@@ -22,7 +23,7 @@ internal static class SettingsSchema
             ("Cluster", ObjectReadBy(layers, section => _ = new ClusterSettings(section))),
             ("Sources", NamedEntries(OneOfKinds(layers, SourceKinds.Types))),
             ("Profiles", NamedEntries(ObjectReadBy(layers, ReadProfile))),
-            ("Networks", NamedEntries(ObjectReadBy(layers, section => MonitorSettings.ReadNetwork(section)))),
+            ("Networks", NamedEntries(ObjectReadBy(layers, section => NetworkSettings.Read(section)))),
             ("Hooks", NamedEntries(OneOfKinds(layers, HookKinds.Types))));
 
         var whole = ObjectOf(root, ("Monitor", monitorSchema), ("Logging", []), ("Kestrel", []), ("$schema", []));

@@ -49,11 +49,17 @@ internal static class Migrations
             target BIGINT, requested BIGINT NOT NULL, outcome TEXT NOT NULL, reason TEXT);
         CREATE INDEX waiting_state_edits ON state_edits (serial) WHERE outcome = 'waiting';
         """,
+        """
+        CREATE TABLE unassociated (change TEXT PRIMARY KEY REFERENCES changes ON DELETE CASCADE);
+        """,
     ];
 
     /// <summary>Every table that holds data, each after those that it refers to.</summary>
     public static readonly string[] Tables =
-        ["alarms", "changes", "evidence", "deliveries", "streams", "positions", "silences", "leases", "inbox", "states", "state_edits"];
+    [
+        "alarms", "changes", "evidence", "deliveries", "streams", "positions", "silences", "leases", "inbox", "states", "state_edits",
+        "unassociated",
+    ];
 
     /// <exception cref="InvalidDataException">The store is of a newer version.</exception>
     public static void Apply(DbConnection connection, string name, string[] steps)

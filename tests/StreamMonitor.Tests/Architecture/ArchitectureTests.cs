@@ -34,7 +34,7 @@ public sealed class ArchitectureTests
             ["Profiles", "States"],
             ["Models"],
             ["Classes"],
-            ["Continuity", "Alarms"],
+            ["Continuity", "Alarms", "Stations"],
         ],
     };
 

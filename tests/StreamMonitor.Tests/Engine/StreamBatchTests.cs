@@ -23,9 +23,9 @@ public sealed class StreamBatchTests
         foreach (var (place, stream) in streams[0].Packets.SelectMany((_, place) => streams.Select(stream => (place, stream))))
         {
             batch.Add(stream.Processor, stream.Packets[place].ToBlock());
-            changes.AddRange(batch.IsFull ? batch.Run() : []);
+            changes.AddRange(batch.IsFull ? batch.Run().SelectMany(outcome => outcome.Changes) : []);
         }
 
-        return [.. changes, .. batch.Run()];
+        return [.. changes, .. batch.Run().SelectMany(outcome => outcome.Changes)];
     }
 }

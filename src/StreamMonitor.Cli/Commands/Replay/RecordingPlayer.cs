@@ -1,5 +1,3 @@
-using StreamMonitor.Engine.Alarms;
-using StreamMonitor.Engine.Networks;
 using StreamMonitor.Engine.Processing;
 using StreamMonitor.Engine.Profiles;
 using StreamMonitor.Service.Host;
@@ -18,7 +16,7 @@ internal sealed class RecordingPlayer(
     /// <param name="file">The file to name beside each change, if any.</param>
     public void Play(IEnumerable<SampleBlock> blocks, string? file = null)
     {
-        var coincidence = new Coincidence(settings.Networks);
+        var networks = new ReplayNetworks(settings.Networks, profiles, report, file);
         var processors = new OrderedDictionary<string, StreamProcessor>();
         foreach (var block in blocks)
         {
@@ -41,25 +39,18 @@ internal sealed class RecordingPlayer(
             // The blocks of a single stream cannot run side by side, so there is nothing to wait for.
             if (_batch.IsFull || processors.Count == 1)
             {
-                Write(_batch.Run(), coincidence, file);
+                networks.Take(_batch.Run());
             }
         }
 
-        Write(_batch.Run(), coincidence, file);
+        networks.Take(_batch.Run());
         foreach (var processor in processors.Values)
         {
-            Write(processor.Flush(), coincidence, file);
+            networks.Take(processor.Flush());
             report.EndStream(processor);
             stateFiles?.Add(processor);
         }
-    }
 
-    /// <summary>Reports the changes of streams, together with the changes of network alarms that follow from them.</summary>
-    private void Write(IReadOnlyList<Alarm> changes, Coincidence coincidence, string? file)
-    {
-        if (changes.Count > 0)
-        {
-            report.Write([.. changes.SelectMany(coincidence.Add)], file);
-        }
+        networks.Finish();
     }
 }
