@@ -1,4 +1,6 @@
 using StreamMonitor.Engine.Networks;
+using StreamMonitor.Engine.Stations;
+using StreamMonitor.Engine.Stations.Formats;
 using StreamMonitor.Service.Settings;
 
 namespace StreamMonitor.Service.Alarms;
@@ -15,6 +17,20 @@ internal static class NetworkSettings
         return new NetworkRule(section.Name, streams, stations, windowSeconds)
         {
             WaitSeconds = section.Number("WaitSeconds", 0, 3600) ?? usual.WaitSeconds,
+            Velocities = ReadVelocities(section) ?? usual.Velocities,
         };
+    }
+
+    private static VelocityModel? ReadVelocities(SettingsSection section)
+    {
+        try
+        {
+            return section.FilePath(nameof(NetworkRule.Velocities)) is { } path ? VelocityFile.Load(path) : null;
+        }
+        catch (InvalidDataException error)
+        {
+            section.Problem(nameof(NetworkRule.Velocities), error.Message);
+            return null;
+        }
     }
 }

@@ -71,10 +71,10 @@ internal sealed partial class MonitorService(
         Ledger = ledger;
 
         using var alarmLog = new AlarmLog(loggers).Follow(feed);
+        using var live = new LiveSettings(settings, hooks => _dispatcher?.Use(hooks), clock, _logger);
         using var dispatcher = new Dispatcher(ledger, settings.Networks, feed, _logger);
         _dispatcher = dispatcher;
 
-        using var live = new LiveSettings(settings, dispatcher.Use, clock, _logger);
         var wholeSources = settings.Sources.Select(source => (source, Shard.Whole));
         _intake = new Intake(wholeSources, settings.Pipeline, () => live.Profiles, ledger, dispatcher, _logger, once);
 

@@ -1,6 +1,8 @@
 using Microsoft.Extensions.Configuration;
 using StreamMonitor.Engine.Networks;
 using StreamMonitor.Engine.Profiles;
+using StreamMonitor.Engine.Stations;
+using StreamMonitor.Engine.Stations.Formats;
 using StreamMonitor.Service.Alarms;
 using StreamMonitor.Service.Hooks;
 using StreamMonitor.Service.Pipeline;
@@ -14,7 +16,7 @@ using StreamMonitor.Waveforms;
 
 namespace StreamMonitor.Service.Host;
 
-/// <summary>The validated settings, with their model sets loaded.</summary>
+/// <summary>The validated settings, with their model sets and their stations file loaded.</summary>
 internal sealed class MonitorSettings
 {
     private KeyValuePair<string, string?>[] _overrides = [];
@@ -26,7 +28,9 @@ internal sealed class MonitorSettings
         int maxStreams = monitor.Integer("MaxStreams", 1, 1_000_000) ?? 20_000;
         var forgetStreamsAfter = TimeSpan.FromDays(monitor.Number("ForgetStreamsAfterDays", 1e-5, 3650) ?? 7);
         Limits = ReadLimits(monitor.Section(nameof(Limits)));
-        Profiles = ProfileSettings.Read(monitor.Children("Profiles"));
+        StationsFile = monitor.FilePath("Stations");
+        var inventory = ReadStations(monitor, StationsFile);
+        Profiles = ProfileSettings.Read(monitor.Children("Profiles")).With(profile => profile with { Inventory = inventory });
         var sources = monitor.Children("Sources");
         Sources = [.. sources.Select(SourceKinds.Read).OfType<Source>()];
         Hooks = [.. monitor.Children("Hooks").Select(HookKinds.Read).OfType<Hook>()];
@@ -79,6 +83,8 @@ internal sealed class MonitorSettings
 
     internal string? File { get; private set; }
 
+    internal string? StationsFile { get; }
+
     internal PipelineSettings Pipeline { get; }
 
     internal Retention Retention { get; }
@@ -128,6 +134,19 @@ internal sealed class MonitorSettings
         if (problems.Count > 0)
         {
             throw new InvalidDataException(string.Join('\n', problems));
+        }
+    }
+
+    private static Inventory ReadStations(SettingsSection monitor, string? path)
+    {
+        try
+        {
+            return path is null ? Inventory.Empty : StationFile.Load(path);
+        }
+        catch (InvalidDataException error)
+        {
+            monitor.Problem("Stations", error.Message);
+            return Inventory.Empty;
         }
     }
 

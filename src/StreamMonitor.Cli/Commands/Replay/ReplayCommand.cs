@@ -32,7 +32,8 @@ internal static class ReplayCommand
             "" or "-" => throw new UsageException("--save-states needs a file, because standard output has the alarms"),
             var file => new StateFiles(file, terminal),
         };
-        var settings = options.Settings.Load(parsed, defaultFile: null, forDaemon: false, fdsnKeys);
+        var stationsKey = ("Stations", parsed.GetValue(options.Stations));
+        var settings = options.Settings.Load(parsed, defaultFile: null, forDaemon: false, [.. fdsnKeys, stationsKey]);
         var set = parsed.GetValue(options.Models) is { } path ? ModelSet.Load(path) : null;
         var profiles = settings.Profiles.With(profile => profile with { Models = set ?? profile.Models });
         var (files, readOptions) = usesFdsn ? ([], new ReadOptions(terminal.Report)) : options.Recordings.Resolve(parsed, terminal);

@@ -13,6 +13,9 @@ internal sealed class ReplayOptions(Command command)
 
     public Option<string> Models { get; } = command.Models("A model set for every stream, for regime alarms or the classes of events.");
 
+    public Option<string> Stations { get; } = command.Text(
+        "--stations", "F", "The stations' coordinates and responses, as StationXML, FDSN station text or CSV, to locate earthquakes.");
+
     public Option<bool> Each { get; } = command.Flag("--each", "Treat every file on its own, instead of joining the files of a stream.");
 
     public Option<string> SaveStates { get; } = command.Text(
