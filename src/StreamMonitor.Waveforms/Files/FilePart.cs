@@ -5,8 +5,6 @@ namespace StreamMonitor.Waveforms.Files;
 /// <summary>A stretch of a file that is read in one pass, and the earliest time at which one of its streams begins.</summary>
 internal sealed record FilePart(long Start, Func<IEnumerable<SampleBlock>> Read)
 {
-    private const int MostStreamsIndexed = 100_000;
-
     /// <summary>
     /// A miniSEED file that holds one channel after another gives a part for each, so that they can be played side by side.
     /// Channels whose records are interleaved share a part. Faults are left to be reported when a part is read.
@@ -29,7 +27,7 @@ internal sealed record FilePart(long Start, Func<IEnumerable<SampleBlock>> Read)
                 using var input = new ByteWindow(source);
                 var notices = new FileNotices(file.Path, silent.Report);
                 var records = new MiniSeedReader(input, notices) { RecordBytes = options.Limits.RecordBytes };
-                if (FileFormats.Of(input, options) == FileFormat.MiniSeed && Index(records) is [_, ..] spans)
+                if (FileFormats.Of(input, options) == FileFormat.MiniSeed && RecordSpan.Index(records) is [_, ..] spans)
                 {
                     return [.. spans.Select((span, i) => Part(file, options, span.Start, i == 0 ? 0 : span.First, End(spans, i)))];
                 }
@@ -58,41 +56,4 @@ internal sealed record FilePart(long Start, Func<IEnumerable<SampleBlock>> Read)
 
         return new FilePart(start, () => file.Read(options, OpenAtPart, to));
     }
-
-    private static List<RecordSpan> Index(MiniSeedReader reader)
-    {
-        var streams = new Dictionary<string, RecordSpan>();
-        while (reader.MoveNext(out var header))
-        {
-            if (streams.TryGetValue(header.Stream, out var span))
-            {
-                streams[header.Stream] = span with { Last = reader.Offset };
-            }
-            else if (streams.Count == MostStreamsIndexed)
-            {
-                return [];
-            }
-            else
-            {
-                streams[header.Stream] = new RecordSpan(reader.Offset, reader.Offset, header.Start);
-            }
-        }
-
-        var spans = new List<RecordSpan>();
-        foreach (var span in streams.Values.OrderBy(span => span.First))
-        {
-            if (spans is [.., var previous] && span.First < previous.Last)
-            {
-                spans[^1] = new RecordSpan(previous.First, Math.Max(previous.Last, span.Last), Math.Min(previous.Start, span.Start));
-            }
-            else
-            {
-                spans.Add(span);
-            }
-        }
-
-        return spans;
-    }
-
-    private readonly record struct RecordSpan(long First, long Last, long Start);
 }

@@ -3,7 +3,7 @@ using StreamMonitor.Waveforms.MiniSeed;
 
 namespace StreamMonitor.Waveforms.Files;
 
-/// <summary>Follows a file while it is being written. It never waits, and keeps nothing open between calls.</summary>
+/// <summary>Follows a file while it is being written. It never waits, and keeps the file open only while it reads from it.</summary>
 /// <param name="path">The file, which need not exist yet.</param>
 /// <param name="options">How to read it.</param>
 /// <param name="offset">The <see cref="Offset"/> that an earlier instance had reached.</param>
@@ -15,7 +15,6 @@ internal sealed class GrowingRecording(string path, ReadOptions options, long of
     private readonly FileNotices _notices = new(path, options.Report);
     private FileFormat? _format;
     private TextRecording? _text;
-    private FileMark? _mark;
     private int _idleCalls;
     private bool _caughtUp;
     private bool _refused;
@@ -27,6 +26,15 @@ internal sealed class GrowingRecording(string path, ReadOptions options, long of
     /// <summary>As <see cref="RecordingFile.Named"/>.</summary>
     public bool Named { get; init; } = true;
 
+    /// <summary>For a part of a miniSEED file, the offset at which to stop. Such a part is given up if the file is replaced.</summary>
+    public long End { get; init; } = long.MaxValue;
+
+    /// <summary>The file as it was last seen, by which to tell that it has been replaced.</summary>
+    public FileMark? Mark { get; set; }
+
+    /// <summary>How much has been yielded of a SAC, WAV or gzip file, while that is not all of it.</summary>
+    public BlocksRead? Begun { get; set; }
+
     private RecordingFile Recording => new(path, Named);
 
     /// <summary>The whole records and rows that were added since the last call. The caller disposes of each block.</summary>
@@ -35,6 +43,33 @@ internal sealed class GrowingRecording(string path, ReadOptions options, long of
 
     /// <summary>For a file that will grow no more: also reads a last line without an ending, and a table of very few rows.</summary>
     public IEnumerable<SampleBlock> ReadRest() => Read(finished: true);
+
+    /// <summary>The blocks of <see cref="ReadNew"/> or <see cref="ReadRest"/>, with the places at which reading can be taken up.</summary>
+    public IEnumerable<Portion> Portions(bool finished)
+    {
+        // The offset in a text moves only after all the blocks of the lines before it, so those are gathered until it does.
+        var rows = new List<SampleBlock>();
+        long offsetBeforeRows = Offset;
+        foreach (var block in Read(finished))
+        {
+            if (_format != FileFormat.Text)
+            {
+                yield return new Portion([block], Offset, Begun);
+                continue;
+            }
+
+            if (rows.Count > 0 && Offset != offsetBeforeRows)
+            {
+                yield return new Portion(rows, Offset, Begun: null);
+                rows = [];
+            }
+
+            offsetBeforeRows = Offset;
+            rows.Add(block);
+        }
+
+        yield return new Portion(rows, Offset, Begun);
+    }
 
     private IEnumerable<SampleBlock> Read(bool finished)
     {
@@ -73,27 +108,15 @@ internal sealed class GrowingRecording(string path, ReadOptions options, long of
 
     private IEnumerable<SampleBlock> Look(bool finished)
     {
-        using var file = Recording.Open();
-        if (!file.CanSeek)
-        {
-            throw new IOException("it is a pipe, and only a file can be followed");
-        }
-
-        long length = file.Length;
-        if (length < Offset || _mark?.Matches(file) == false)
-        {
-            StartAgain();
-        }
-
-        _idleCalls = _mark?.Length == length ? _idleCalls + 1 : 0;
-        _mark = FileMark.Of(file, length);
-        _unreadable = false;
-        if (_refused || length == 0 || (_caughtUp && _idleCalls > 0 && !finished))
+        var mark = Inspect();
+        long length = mark.Length;
+        if (_refused || length == 0 || Offset >= End || (_caughtUp && _idleCalls > 0 && !finished))
         {
             yield break;
         }
 
         _caughtUp = false;
+        using var file = new ReopenedFile(Recording, mark);
         ByteWindow From(long position)
         {
             file.Position = position;
@@ -105,12 +128,39 @@ internal sealed class GrowingRecording(string path, ReadOptions options, long of
         {
             FileFormat.MiniSeed => Records(From(Offset)),
             FileFormat.Text => Rows(From(_text?.Position ?? 0)),
-            _ => Whole(length, finished),
+            _ => Whole(mark, finished),
         };
         foreach (var block in blocks)
         {
             yield return block;
         }
+    }
+
+    /// <summary>Marks the file as it is now, and starts again if it is no longer the same.</summary>
+    private FileMark Inspect()
+    {
+        using var file = Recording.Open();
+        if (!file.CanSeek)
+        {
+            throw new IOException("it is a pipe, and only a file can be followed");
+        }
+
+        long length = file.Length;
+        bool isPart = End != long.MaxValue;
+        bool isReplaced = length < (isPart ? End : Offset) || Mark?.Matches(file) == false;
+        if (isReplaced && isPart)
+        {
+            Offset = End;
+        }
+        else if (isReplaced)
+        {
+            StartAgain();
+        }
+
+        _idleCalls = Mark?.Length == length ? _idleCalls + 1 : 0;
+        Mark = FileMark.Of(file, length);
+        _unreadable = false;
+        return Mark;
     }
 
     private void StartAgain()
@@ -120,7 +170,8 @@ internal sealed class GrowingRecording(string path, ReadOptions options, long of
         Offset = 0;
         _format = null;
         _text = null;
-        _mark = null;
+        Mark = null;
+        Begun = null;
         _refused = false;
     }
 
@@ -130,7 +181,7 @@ internal sealed class GrowingRecording(string path, ReadOptions options, long of
         // Their notices are held back until then, so that the damage is reported only once.
         var held = new List<InputNotice>();
         var notices = new FileNotices(path, held.Add);
-        var reader = new MiniSeedReader(input, notices) { RecordBytes = options.Limits.RecordBytes };
+        var reader = new MiniSeedReader(input, notices, End) { RecordBytes = options.Limits.RecordBytes };
         void Reach(long end)
         {
             notices.Finish();
@@ -156,8 +207,9 @@ internal sealed class GrowingRecording(string path, ReadOptions options, long of
     }
 
     /// <summary>Reads a format that cannot be followed piece by piece, once the file has stopped growing.</summary>
-    private IEnumerable<SampleBlock> Whole(long length, bool finished)
+    private IEnumerable<SampleBlock> Whole(FileMark mark, bool finished)
     {
+        long length = mark.Length;
         if (Offset == length)
         {
             yield break;
@@ -174,11 +226,22 @@ internal sealed class GrowingRecording(string path, ReadOptions options, long of
             _notices.Note("it has changed, and is read again from its start");
         }
 
-        foreach (var block in Recording.Read(options))
+        long readBefore = Begun?.Length == length ? Begun.Count : 0;
+        long count = 0;
+        foreach (var block in Recording.Read(options, () => new ReopenedFile(Recording, mark)))
         {
+            count++;
+            if (count <= readBefore)
+            {
+                block.Dispose();
+                continue;
+            }
+
+            Begun = new BlocksRead(length, count);
             yield return block;
         }
 
+        Begun = null;
         Offset = length;
     }
 

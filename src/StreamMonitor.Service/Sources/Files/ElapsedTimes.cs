@@ -24,10 +24,13 @@ internal sealed class ElapsedTimes(OrderedDictionary<string, Lap> laps)
     // A block that starts within a year of 1970 is taken to have elapsed times instead of dates.
     private const long Year = 365 * 86_400 * DataTime.Second;
 
+    /// <summary>Whether a time is taken to count from the start of a recording.</summary>
+    public static bool IsElapsed(long time) => time is >= 0 and < Year;
+
     /// <summary>Takes over a block, and returns it with the time at which it is to be monitored.</summary>
     public SampleBlock Place(SampleBlock block)
     {
-        if (block.Start is < 0 or >= Year)
+        if (!IsElapsed(block.Start))
         {
             return block;
         }

@@ -11,6 +11,9 @@ internal sealed class FilesSource(FilesSettings settings) : Source(settings.Comm
     // A paced recording is cut into blocks that take this long to play, so that it arrives as steadily as a live stream.
     private const double WallSecondsPerBlock = 0.25;
 
+    // A backlog is read for at least this long between two looks, or listing a large folder would take most of the time.
+    private static readonly TimeSpan ShortestTurn = TimeSpan.FromSeconds(1);
+
     public override bool IsLive => settings.IsLive;
 
     public override string? Origin =>
@@ -51,13 +54,14 @@ internal sealed class FilesSource(FilesSettings settings) : Source(settings.Comm
     private async Task FollowAsync(SourceLink link, ReadOptions options, CancellationToken stop)
     {
         var ignoreBefore = settings.MaxAgeHours is { } hours ? link.Clock.GetUtcNow().UtcDateTime.AddHours(-hours) : DateTime.MinValue;
-        var follower = new FolderFollower(settings.Path, options, ignoreBefore, link);
+        using var follower = new FolderFollower(settings.Path, options, ignoreBefore, link);
         link.Connected($"following {settings.Path}");
         using var timer = new PeriodicTimer(settings.Poll, link.Clock);
+        var turn = settings.Poll > ShortestTurn ? settings.Poll : ShortestTurn;
         do
         {
-            await follower.LookAsync(stop);
+            await follower.LookAsync(turn, stop);
         }
-        while (!link.Once && await timer.WaitForNextTickAsync(stop));
+        while (follower.HasBacklog || (!link.Once && await timer.WaitForNextTickAsync(stop)));
     }
 }

@@ -3,96 +3,153 @@ using StreamMonitor.Waveforms.Files;
 
 namespace StreamMonitor.Service.Sources.Files;
 
-/// <summary>Reads the files that a path names as they grow and as new ones appear, the oldest first.</summary>
+/// <summary>
+/// Reads the files that a path names as they grow and as new ones appear, merged in time order. Data that continues a stream where
+/// it stands is current, and does not wait for an older backlog of other streams.
+/// </summary>
 /// <param name="path">A file, a folder or a glob, which may match nothing yet.</param>
 /// <param name="options">How to read them.</param>
 /// <param name="ignoreBefore">What a file held when it was last written before this is passed over.</param>
 /// <param name="link">Takes the blocks.</param>
-internal sealed class FolderFollower(string path, ReadOptions options, DateTime ignoreBefore, SourceLink link)
+internal sealed class FolderFollower(string path, ReadOptions options, DateTime ignoreBefore, SourceLink link) : IDisposable
 {
-    // After so many looks that found no change, a file's length and time alone are watched, which is far cheaper.
-    private const int LooksToRest = 12;
+    // A block continues its stream if it starts within this many seconds of the stream's end, which allows for a jittery clock.
+    private const double ContinuationSeconds = 1;
 
-    private readonly OrderedDictionary<string, Followed> _files = [];
-    private readonly Position _position = link.Resume<Position>();
+    // A backlog that starts up to this long before the current data is merged with it: files of one day do not all begin alike.
+    private const double SameAgeSeconds = 3600;
 
-    // How many bytes of each file have been passed on.
-    private Dictionary<string, long> Offsets => _position.Offsets;
+    // Beyond this many streams the ends are forgotten. That only makes their next blocks take their turn in the backlog.
+    private const int MostStreamEnds = 100_000;
 
-    /// <summary>Passes on what is new since the last call.</summary>
-    public async Task LookAsync(CancellationToken stop)
+    private readonly OrderedDictionary<string, FollowedFile> _files = [];
+    private readonly FollowPosition _position = link.Resume<FollowPosition>();
+    private readonly CursorQueue _current = new();
+    private readonly CursorQueue _backlog = new();
+
+    // For each stream, the end of the latest block that was passed on.
+    private readonly Dictionary<string, long> _streamEnds = [];
+
+    /// <summary>Whether the latest look has left something that is ready to be read.</summary>
+    public bool HasBacklog => _backlog.Due is not null;
+
+    /// <summary>Passes on all current data, and then the backlog for the length of a turn. A source that runs once reads it all.</summary>
+    public async Task LookAsync(TimeSpan turn, CancellationToken stop)
     {
-        // New files are listed first and read last, so that the end of yesterday's file comes before the start of today's.
-        Discover();
-        foreach (var (file, followed) in _files.ToList())
-        {
-            var info = new FileInfo(file);
-            if (!info.Exists)
-            {
-                _files.Remove(file);
-                continue;
-            }
+        // New files are listed before the others are looked at, so that the end of yesterday's file is seen before today's is read.
+        Discover(stop);
+        QueueWhatIsNew(stop);
 
-            followed.Observe(info);
-            var blocks = NewBlocks(followed);
-            await link.StepAsync(() => PassOnAsync(file, followed.Recording, blocks, stop), stop);
+        long currentFrom = _current.Due ?? 0;
+        while (_current.Due is { } due)
+        {
+            bool isBacklogNext = _backlog.Due is { } older && older < due && DataTime.SecondsBetween(older, currentFrom) <= SameAgeSeconds;
+            await PassOnNextAsync(isBacklogNext ? _backlog : _current, stop);
+        }
+
+        long started = link.Clock.GetTimestamp();
+        while (HasBacklog)
+        {
+            await PassOnNextAsync(_backlog, stop);
+            if (!link.Once && link.Clock.GetElapsedTime(started) >= turn)
+            {
+                break;
+            }
         }
 
         await link.ChangePositionAsync(ForgetDeleted, stop);
     }
 
-    private IEnumerable<SampleBlock> NewBlocks(Followed followed)
+    public void Dispose()
     {
-        // No later look will come, so the end of the file is read as it stands.
-        if (link.Once)
-        {
-            return followed.Recording.ReadRest();
-        }
-
-        return followed.UnchangedLooks < LooksToRest ? followed.Recording.ReadNew() : [];
+        _current.Dispose();
+        _backlog.Dispose();
     }
 
-    private async ValueTask PassOnAsync(string file, GrowingRecording recording, IEnumerable<SampleBlock> blocks, CancellationToken stop)
+    private void QueueWhatIsNew(CancellationToken stop)
     {
-        var times = new ElapsedTimes(_position.Laps);
-        foreach (var block in blocks)
+        foreach (var (name, file) in _files.ToList())
         {
             stop.ThrowIfCancellationRequested();
+            if (file.IsBeingRead)
+            {
+                file.MissLook();
+                continue;
+            }
+
+            var info = new FileInfo(name);
+            if (!info.Exists)
+            {
+                _files.Remove(name);
+                continue;
+            }
+
+            foreach (var cursor in file.Look(info))
+            {
+                cursor.Begin(isLast: link.Once);
+                var queue = ContinuesItsStream(cursor) ? _current : _backlog;
+                queue.Add(cursor);
+            }
+        }
+    }
+
+    /// <summary>If it does, the backlog can hold nothing of that stream which has to come first.</summary>
+    private bool ContinuesItsStream(FileCursor cursor) =>
+        cursor.Next is var (stream, start)
+        && _streamEnds.TryGetValue(stream, out long end)
+        && Math.Abs(DataTime.SecondsBetween(end, start)) <= ContinuationSeconds;
+
+    /// <summary>Each portion is a step of its own, so a checkpoint never waits for more than one.</summary>
+    private async ValueTask PassOnNextAsync(CursorQueue queue, CancellationToken stop)
+    {
+        stop.ThrowIfCancellationRequested();
+        if (queue.TryPeek(out var cursor) && cursor.Take() is { } portion)
+        {
+            await link.StepAsync(() => PassOnAsync(cursor, portion), stop);
+        }
+
+        queue.Reorder();
+    }
+
+    private async ValueTask PassOnAsync(FileCursor cursor, Portion portion)
+    {
+        if (_streamEnds.Count > MostStreamEnds)
+        {
+            _streamEnds.Clear();
+        }
+
+        var times = new ElapsedTimes(_position.Laps);
+        foreach (var block in portion.Blocks)
+        {
+            _streamEnds[block.Stream] = block.End;
             await link.AddAsync(times.Place(block));
         }
 
-        Offsets[Path.GetFullPath(file)] = recording.Offset;
+        cursor.File.Passed(cursor.End, portion);
     }
 
     private void ForgetDeleted()
     {
         // If no file at all is found, a mount may just be away for a while, and everything would be read again when it is back.
-        if (_files.Count == 0 || Offsets.Count <= _files.Count)
+        if (_files.Count == 0 || _position.Offsets.Count <= _files.Count)
         {
             return;
         }
 
-        var deleted = Offsets.Keys.Except(_files.Keys.Select(Path.GetFullPath)).ToList();
-        foreach (string file in deleted)
-        {
-            Offsets.Remove(file);
-        }
+        var deleted = _position.Offsets.Keys.Except(_files.Keys.Select(Path.GetFullPath)).ToList();
+        deleted.ForEach(_position.Forget);
     }
 
-    /// <summary>Starts to follow the files that have appeared: those that are too old to read, and then the others in time order.</summary>
-    private void Discover()
+    /// <summary>Starts to follow the files that have appeared.</summary>
+    private void Discover(CancellationToken stop)
     {
         var notices = new List<InputNotice>();
         var appeared = RecordingPaths.Expand([path], notices.Add).Where(file => !_files.ContainsKey(file.Path)).ToList();
         ReportListing(notices);
-
-        var byAge = appeared.ToLookup(file => File.GetLastWriteTimeUtc(file.Path) < ignoreBefore);
-        var tooOld = byAge[true];
-        var recent = byAge[false].OrderBy(FirstTime);
-        foreach (var file in tooOld.Concat(recent))
+        foreach (var file in appeared)
         {
-            var recording = new GrowingRecording(file.Path, options, StartingOffset(file.Path)) { Named = file.Named };
-            _files[file.Path] = new Followed(recording);
+            stop.ThrowIfCancellationRequested();
+            _files[file.Path] = new FollowedFile(file, options, _position, ignoreBefore);
         }
     }
 
@@ -107,49 +164,6 @@ internal sealed class FolderFollower(string path, ReadOptions options, DateTime 
         else if (fault is null && link.Fault is not null)
         {
             link.Connected($"{path} can be listed again");
-        }
-    }
-
-    private long StartingOffset(string file)
-    {
-        if (Offsets.TryGetValue(Path.GetFullPath(file), out long reached))
-        {
-            return reached;
-        }
-
-        var info = new FileInfo(file);
-        return info.Exists && info.LastWriteTimeUtc < ignoreBefore ? info.Length : 0;
-    }
-
-    private long FirstTime(RecordingFile file)
-    {
-        using var first = new GrowingRecording(file.Path, options with { Report = _ => { } }).ReadRest().FirstOrDefault();
-        return first?.Start ?? long.MaxValue;
-    }
-
-    private sealed class Position
-    {
-        public Dictionary<string, long> Offsets { get; init; } = [];
-
-        public OrderedDictionary<string, Lap> Laps { get; init; } = [];
-    }
-
-    private sealed class Followed(GrowingRecording recording)
-    {
-        private (long Length, DateTime Written) _stamp;
-
-        public GrowingRecording Recording => recording;
-
-        /// <summary>How many looks in a row have found the same length and time of writing.</summary>
-        public int UnchangedLooks { get; private set; }
-
-        public void Observe(FileInfo info)
-        {
-            // A link's own length and time say nothing about its target, so a link always counts as changed.
-            var stamp = (info.Length, info.LastWriteTimeUtc);
-            bool isUnchanged = stamp == _stamp && info.LinkTarget is null;
-            UnchangedLooks = isUnchanged ? UnchangedLooks + 1 : 0;
-            _stamp = stamp;
         }
     }
 }
