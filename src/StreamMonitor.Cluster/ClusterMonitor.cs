@@ -2,6 +2,7 @@ using Microsoft.Extensions.DependencyInjection;
 using StreamMonitor.Cluster.Duties;
 using StreamMonitor.Cluster.Grains;
 using StreamMonitor.Engine.Alarms;
+using StreamMonitor.Engine.Networks;
 using StreamMonitor.Service.Pipeline;
 using StreamMonitor.Service.Sources.Http;
 using StreamMonitor.Service.Status;
@@ -63,6 +64,12 @@ internal sealed class ClusterMonitor(Node node) : IMonitor
         var answers = await Task.WhenAll(node.Shards.Keys.Select(name => TryAsync(name, duty => duty.AmongAsync(streams), Patience)));
         var running = answers.SelectMany(found => found ?? throw Unanswered()).ToHashSet();
         return open.FindAll(alarm => !running.Contains(alarm.Stream));
+    }
+
+    public async Task<Progress> ProgressAsync()
+    {
+        var answers = await Task.WhenAll(node.Shards.Keys.Select(name => TryAsync(name, duty => duty.ReachesAsync(), Patience)));
+        return ChannelReach.ToProgress(answers.SelectMany(answer => answer ?? []), areAll: !answers.Contains(null));
     }
 
     public async Task<IngestOutcome> IngestAsync(List<SampleBlock> blocks)

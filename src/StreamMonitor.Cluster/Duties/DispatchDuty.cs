@@ -1,4 +1,5 @@
 using System.Data.Common;
+using StreamMonitor.Engine.Networks;
 using StreamMonitor.Service;
 using StreamMonitor.Service.Alarms;
 using StreamMonitor.Service.Status;
@@ -14,9 +15,14 @@ internal sealed class DispatchDuty(Node node, IMonitor cluster) : Duty(DutyName,
 {
     public const string DutyName = "dispatch";
 
+    private const int MostLooksAwaited = 50;
+
     private static readonly TimeSpan Poll = TimeSpan.FromMilliseconds(50);
 
     private volatile Dispatcher? _running;
+
+    // Completes when the next look into the inbox has passed on all that was there.
+    private volatile TaskCompletionSource _nextEmptied = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
     protected override Retention Retention => Node.Settings.First.Retention;
 
@@ -26,7 +32,8 @@ internal sealed class DispatchDuty(Node node, IMonitor cluster) : Duty(DutyName,
 
     protected override Func<CancellationToken, Task> Prepare(Ledger ledger)
     {
-        var dispatcher = new Dispatcher(ledger, Node.Settings.First.Networks, Node.Feed, Node.Logger, hasRivals: true);
+        var networks = Node.Settings.First.Networks;
+        var dispatcher = new Dispatcher(ledger, networks, () => Node.Settings.Profiles, Node.Feed, Node.Logger, hasRivals: true);
         try
         {
             ledger.EnterBeforeStart(entry => dispatcher.Start(entry, Node.Settings.Hooks));
@@ -43,7 +50,8 @@ internal sealed class DispatchDuty(Node node, IMonitor cluster) : Duty(DutyName,
             {
                 _running = dispatcher;
                 var cleanup = new OrphanCleanup(ledger, dispatcher, InUse, cluster.OrphansAsync);
-                await Task.WhenAll(EmptyInboxAsync(ledger, dispatcher, stop), cleanup.RunAsync(stop));
+                var watch = new NetworkWatch(ledger, dispatcher, ProgressAsync);
+                await Task.WhenAll(EmptyInboxAsync(ledger, dispatcher, stop), cleanup.RunAsync(stop), watch.RunAsync(stop));
                 _running = null;
                 await dispatcher.DrainAsync(stop);
             }
@@ -63,10 +71,21 @@ internal sealed class DispatchDuty(Node node, IMonitor cluster) : Duty(DutyName,
         }
     }
 
+    /// <summary>The shards' progress, once the changes that it covers have gone from the inbox to the dispatcher.</summary>
+    private async Task<Progress> ProgressAsync()
+    {
+        var progress = await cluster.ProgressAsync();
+        await _nextEmptied.Task;
+        return progress;
+    }
+
     private async Task EmptyInboxAsync(Ledger ledger, Dispatcher dispatcher, CancellationToken stop)
     {
+        var awaited = new Queue<TaskCompletionSource>();
         while (!stop.IsCancellationRequested)
         {
+            awaited.Enqueue(_nextEmptied);
+            _nextEmptied = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
             int taken = 0;
             try
             {
@@ -76,6 +95,12 @@ internal sealed class DispatchDuty(Node node, IMonitor cluster) : Duty(DutyName,
             catch (DbException)
             {
                 // The next poll tries again. If the connection is lost, the ledger's next commit fails too, and reports that.
+            }
+
+            // An inbox that never runs empty must not hold up the network alarms for good.
+            while (awaited.Count > (taken < Inbox.BatchSize ? 0 : MostLooksAwaited))
+            {
+                awaited.Dequeue().SetResult();
             }
 
             var wait = taken > 0 ? TimeSpan.Zero : Poll;

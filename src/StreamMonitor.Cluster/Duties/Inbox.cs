@@ -13,8 +13,8 @@ namespace StreamMonitor.Cluster.Duties;
 /// </summary>
 internal sealed partial class Inbox(Ledger ledger, ILogger logger) : IAlarmSink
 {
-    // The rows that one entry of the dispatcher's ledger passes on.
-    private const int BatchSize = 200;
+    /// <summary>The most rows that one entry of the dispatcher's ledger passes on.</summary>
+    public const int BatchSize = 200;
 
     private long _serial;
 

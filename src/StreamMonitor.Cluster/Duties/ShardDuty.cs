@@ -32,6 +32,26 @@ internal sealed class ShardDuty(string name, Node node, Source source, Shard sha
         }
     }
 
+    /// <summary>How far the streams have come, once their changes before that are in the inbox. Null if it is not running.</summary>
+    public async Task<ChannelReach[]?> ReachesAsync()
+    {
+        try
+        {
+            if (_intake is not { } intake)
+            {
+                return null;
+            }
+
+            var reaches = await new IntakeMonitor(intake).ReachesAsync();
+            await intake.PulseAsync();
+            return reaches;
+        }
+        catch (ChannelClosedException)
+        {
+            return null;
+        }
+    }
+
     protected override Task AnswerAsync(Ledger ledger) => _intake?.PulseAsync() ?? Task.CompletedTask;
 
     protected override Func<CancellationToken, Task> Prepare(Ledger ledger)

@@ -43,6 +43,9 @@ internal interface IDutyGrain : IGrainWithStringKey
     /// <summary>Those of the streams that it has.</summary>
     Task<string[]?> AmongAsync(string[] streams);
 
+    /// <summary>How far its streams have come. Their changes before that are in the inbox.</summary>
+    Task<ChannelReach[]?> ReachesAsync();
+
     Task<IngestOutcome?> IngestAsync(PostedBlock[] blocks);
 
     Task<bool> RefuseIngestAsync(string what);
@@ -120,6 +123,8 @@ internal sealed class DutyGrain(Node node, IMonitor cluster) : Grain, IDutyGrain
 
     public Task<string[]?> AmongAsync(string[] streams) =>
         Task.FromResult(Intake is { } intake ? Array.FindAll(streams, intake.HasStream) : null);
+
+    public async Task<ChannelReach[]?> ReachesAsync() => Running is ShardDuty shard ? await shard.ReachesAsync() : null;
 
     public async Task<IngestOutcome?> IngestAsync(PostedBlock[] blocks) => Running is ShardDuty shard
         ? await shard.IngestAsync([.. blocks.Select(block => new SampleBlock(block.Stream, block.Start, block.SampleRate, block.Samples))])

@@ -1,38 +1,60 @@
 using Microsoft.Extensions.Logging;
 using StreamMonitor.Engine.Alarms;
 using StreamMonitor.Engine.Networks;
+using StreamMonitor.Engine.Profiles;
 using StreamMonitor.Service.Hooks;
 using StreamMonitor.Service.Pipeline;
 using StreamMonitor.Service.Storage;
+using StreamMonitor.Waveforms;
 
 namespace StreamMonitor.Service.Alarms;
 
 /// <summary>Takes each change through the policy into the store, and from there to the feed and the hooks.</summary>
-internal sealed class Dispatcher : IAlarmSink, IDisposable
+internal sealed partial class Dispatcher : IAlarmSink, IDisposable
 {
     private readonly Ledger _ledger;
-    private readonly Coincidence _coincidence;
+    private readonly Associator _associator;
     private readonly AlarmPolicy _policy;
     private readonly Outbox _outbox;
     private readonly AlarmFeed _feed;
+    private readonly ILogger _logger;
+    private readonly long _startedAt;
     private volatile IReadOnlyList<Hook> _wantedHooks = [];
+    private volatile bool _awaitsProgress;
+
+    // The all-clears of the network alarms that an earlier run left open, and whose networks have gone from the settings.
+    private List<Alarm> _unfollowed = [];
 
     /// <summary>Takes up the alarms that an earlier run left open.</summary>
     /// <param name="ledger">One that has not started yet.</param>
     /// <param name="networks">The rules by which events at several stations become a network alarm.</param>
+    /// <param name="profiles">Returns the profiles in force, with the stations' metadata.</param>
     /// <param name="feed">Gets each change after the attempt to store it.</param>
-    /// <param name="logger">For the hooks' queues.</param>
+    /// <param name="logger">For the hooks' queues and the networks.</param>
     /// <param name="hasRivals">Whether another node may take its place, so that it must check its lease before each delivery.</param>
-    public Dispatcher(Ledger ledger, IReadOnlyList<NetworkRule> networks, AlarmFeed feed, ILogger logger, bool hasRivals = false)
+    public Dispatcher(
+        Ledger ledger,
+        IReadOnlyList<NetworkRule> networks,
+        Func<ProfileSelector> profiles,
+        AlarmFeed feed,
+        ILogger logger,
+        bool hasRivals = false)
     {
         _ledger = ledger;
         _feed = feed;
-        _coincidence = new Coincidence(networks);
-        _policy = new AlarmPolicy(_coincidence, ledger.Clock);
+        _logger = logger;
+        _startedAt = ledger.Clock.GetTimestamp();
+        _associator = new Associator(networks, profiles);
+        _policy = new AlarmPolicy(ledger.Clock);
         _outbox = new Outbox(ledger, hasRivals, logger);
         ledger.EnterBeforeStart(Recall);
         ledger.Tick += ApplyOperatorRequests;
     }
+
+    /// <summary>Whether an event or a network alarm waits for <see cref="Advance"/>. Any thread may ask.</summary>
+    public bool AwaitsProgress => _awaitsProgress;
+
+    private TimeSpan Now => _ledger.Clock.GetElapsedTime(_startedAt);
 
     public List<HookStatus> Status() => _outbox.Status();
 
@@ -44,7 +66,7 @@ internal sealed class Dispatcher : IAlarmSink, IDisposable
         ReadSilencesAndAcknowledgements(entry.Store);
         _wantedHooks = hooks;
         TakeUpHooks(entry, hooks);
-        foreach (var allClear in _coincidence.Stranded())
+        foreach (var allClear in _unfollowed)
         {
             Take(entry, allClear);
         }
@@ -68,12 +90,47 @@ internal sealed class Dispatcher : IAlarmSink, IDisposable
             return;
         }
 
-        foreach (var routed in _policy.Route(change))
+        bool waits = _associator.Add(change, Now);
+        if (change.State == AlarmState.Cleared)
         {
-            entry.Record(routed.Change);
-            entry.AfterCommit(() => _feed.Publish(routed.Change));
-            _outbox.Send(entry, routed);
+            Decide(entry, change);
         }
+        else if (change.State == AlarmState.Raised && _policy.HasGroupingHook && _associator.IsCrowdedAround(change))
+        {
+            _policy.Defer(change);
+        }
+
+        var routed = _policy.Route(_associator.Marked(change));
+        entry.Record(routed.Change);
+        entry.AfterCommit(() => _feed.Publish(routed.Change));
+        _outbox.Send(entry, routed);
+        if (waits)
+        {
+            entry.Write(UnassociatedRows.Add(change));
+            _awaitsProgress = true;
+        }
+    }
+
+    /// <summary>Associates the events that need wait no longer, and takes the changes of network alarms that follow.</summary>
+    /// <param name="entry">It must come after the entries of all changes that the progress covers.</param>
+    /// <param name="progress">How far the streams have come.</param>
+    /// <param name="isLast">Whether the daemon is stopping, so that nothing waits any longer.</param>
+    public void Advance(LedgerEntry entry, Progress progress, bool isLast)
+    {
+        var outcome = _associator.Advance(progress, new Moment(Now, isLast));
+        foreach (var record in outcome.Records)
+        {
+            Take(entry, record);
+        }
+
+        foreach (var change in outcome.Associated)
+        {
+            entry.Write(UnassociatedRows.Remove(change));
+            Decide(entry, change);
+        }
+
+        outcome.Unplaced.ForEach(station => LogUnplaced(DisplayText.Escape(station)));
+        _awaitsProgress = _associator.IsBusy;
     }
 
     public void Take(LedgerEntry entry, IReadOnlyList<Alarm> changes, IReadOnlyList<PackedEvidence> evidence)
@@ -100,14 +157,31 @@ internal sealed class Dispatcher : IAlarmSink, IDisposable
     private void Recall(LedgerEntry entry)
     {
         var open = entry.Store.OpenAlarms();
-        var told = entry.Store.Told();
-        var recent = entry.Store.RecentEvents(Coincidence.Memory);
+        var recent = entry.Store.RecentEvents(Associator.Memory);
+        var openOrRecent = open.UnionBy(recent, alarm => alarm.Id).OrderBy(alarm => alarm.Onset).ToList();
+        var told = entry.Store.Told(Associator.Memory);
+        openOrRecent.ForEach(alarm => _policy.Recall(alarm, told[alarm.Id]));
 
-        var openOrRecent = open.UnionBy(recent, alarm => alarm.Id);
-        _coincidence.Recall([.. openOrRecent.OrderBy(alarm => alarm.Onset)]);
-        foreach (var alarm in open)
+        // The events that were still waiting take their turn again, so the network alarms get the ids that they would have had.
+        var waiting = entry.Store.Unassociated();
+        var neverAssociated = waiting.Where(change => change.State == AlarmState.Raised).Select(change => change.Id).ToHashSet();
+        _unfollowed = _associator.Recall(openOrRecent.FindAll(alarm => !neverAssociated.Contains(alarm.Id)));
+        foreach (var change in waiting)
         {
-            _policy.Recall(alarm, told[alarm.Id]);
+            if (!_associator.Add(change, Now))
+            {
+                entry.Write(UnassociatedRows.Remove(change));
+            }
+        }
+
+        _awaitsProgress = _associator.IsBusy;
+    }
+
+    private void Decide(LedgerEntry entry, Alarm change)
+    {
+        if (_policy.Decide(change.Id, _associator.Marked) is { } routed)
+        {
+            _outbox.Send(entry, routed);
         }
     }
 
@@ -156,4 +230,7 @@ internal sealed class Dispatcher : IAlarmSink, IDisposable
             _outbox.Send(entry, routed);
         }
     }
+
+    [LoggerMessage(LogLevel.Warning, "Station {Station} has no coordinates, so it counts for coincidence and not for locations")]
+    private partial void LogUnplaced(string station);
 }

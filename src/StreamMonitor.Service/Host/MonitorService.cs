@@ -1,6 +1,7 @@
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using StreamMonitor.Engine.Alarms;
+using StreamMonitor.Engine.Networks;
 using StreamMonitor.Service.Alarms;
 using StreamMonitor.Service.Pipeline;
 using StreamMonitor.Service.Sources;
@@ -58,6 +59,8 @@ internal sealed partial class MonitorService(
         return Task.FromResult(orphans);
     }
 
+    public async Task<Progress> ProgressAsync() => ChannelReach.ToProgress(await IntakeMonitor.ReachesAsync());
+
     public Task<IngestOutcome> IngestAsync(List<SampleBlock> blocks) => IntakeMonitor.IngestAsync(blocks);
 
     public void RefuseIngest(string what) => IntakeMonitor.RefuseIngest(what);
@@ -72,14 +75,14 @@ internal sealed partial class MonitorService(
 
         using var alarmLog = new AlarmLog(loggers).Follow(feed);
         using var live = new LiveSettings(settings, hooks => _dispatcher?.Use(hooks), clock, _logger);
-        using var dispatcher = new Dispatcher(ledger, settings.Networks, feed, _logger);
+        using var dispatcher = new Dispatcher(ledger, settings.Networks, () => live.Profiles, feed, _logger);
         _dispatcher = dispatcher;
 
         var wholeSources = settings.Sources.Select(source => (source, Shard.Whole));
         _intake = new Intake(wholeSources, settings.Pipeline, () => live.Profiles, ledger, dispatcher, _logger, once);
 
         await using var server = await WebServer.StartAsync(settings, this, feed, clock, loggers, once, stoppingToken);
-        ledger.EnterBeforeStart(entry => dispatcher.Start(entry, settings.Hooks));
+        ledger.EnterBeforeStart(entry => dispatcher.Start(entry, live.Hooks));
         var storing = Task.Run(() => ledger.RunAsync(settings.Retention), CancellationToken.None);
         var working = Intake.Workers.RunAsync();
         await MonitorAsync(ledger, dispatcher, storing, working, stoppingToken);
@@ -88,6 +91,8 @@ internal sealed partial class MonitorService(
         live.Dispose();
         Intake.Workers.Complete();
         await working;
+        var progress = ChannelReach.ToProgress(IntakeMonitor.LastReaches());
+        ledger.Enter(entry => dispatcher.Advance(entry, progress, isLast: true));
         bool deliveredAll = await dispatcher.DrainAsync(stoppingToken);
         ledger.Complete();
         await storing;
@@ -108,6 +113,7 @@ internal sealed partial class MonitorService(
         var cleanup = new OrphanCleanup(ledger, dispatcher, _ => storedSources, OrphansAsync);
         var supervising = Supervisor.RunAsync(Intake.PulseAsync, clock, finished.Token);
         var cleaning = cleanup.RunAsync(finished.Token);
+        var watching = new NetworkWatch(ledger, dispatcher, ProgressAsync).RunAsync(finished.Token);
         IsReady = true;
         LogStarted(Intake.Sources.Count, Environment.ProcessorCount, settings.Hooks.Count, settings.Database.Name);
 
@@ -122,7 +128,7 @@ internal sealed partial class MonitorService(
         }
 
         await firstEnded;
-        await Task.WhenAll(supervising, cleaning);
+        await Task.WhenAll(supervising, cleaning, watching);
     }
 
     private void ThrowIfStoreFailed(Ledger ledger)

@@ -1,4 +1,5 @@
 using StreamMonitor.Engine.Alarms;
+using StreamMonitor.Engine.Networks;
 using StreamMonitor.Service.Pipeline;
 using StreamMonitor.Waveforms;
 
@@ -32,6 +33,9 @@ internal interface IMonitor
 
     /// <summary>Those of the alarms whose streams are not being monitored.</summary>
     Task<List<Alarm>> OrphansAsync(List<Alarm> open);
+
+    /// <summary>How far the streams have come. Their changes before that are on their way to the dispatcher.</summary>
+    Task<Progress> ProgressAsync();
 
     /// <summary>Takes over the blocks, for the source of type http.</summary>
     Task<IngestOutcome> IngestAsync(List<SampleBlock> blocks);

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using StreamMonitor.Service.Pipeline;
 using StreamMonitor.Waveforms;
 
@@ -26,6 +27,17 @@ internal sealed class IntakeMonitor(Intake intake)
     }
 
     public bool HasStream(string id) => intake.Workers.Get(id) is not null;
+
+    /// <summary>How far each stream has come. The ledger has been given every change before that.</summary>
+    public async Task<ChannelReach[]> ReachesAsync()
+    {
+        var reaches = new ConcurrentQueue<IEnumerable<ChannelReach>>();
+        await intake.Workers.RunOnEachAsync(worker => reaches.Enqueue(Reaches(intake.Sources.SelectMany(worker.StreamsOf))));
+        return [.. reaches.SelectMany(ofWorker => ofWorker)];
+    }
+
+    /// <summary>How far each stream has come, once the workers have ended.</summary>
+    public List<ChannelReach> LastReaches() => Reaches(intake.Workers.Streams);
 
     /// <summary>The streams come without sparklines, which cost far more than the rest.</summary>
     public StreamPage Streams(StreamQuery query)
@@ -76,6 +88,9 @@ internal sealed class IntakeMonitor(Intake intake)
 
     /// <inheritdoc cref="IMonitor.RefuseIngest"/>
     public void RefuseIngest(string what) => intake.Http?.Refuse(what);
+
+    private static List<ChannelReach> Reaches(IEnumerable<MonitoredStream> streams) =>
+        [.. streams.Select(ChannelReach.Of).OfType<ChannelReach>()];
 
     private Task<T> AskWorkerAsync<T>(MonitoredStream stream, Func<T> question)
     {

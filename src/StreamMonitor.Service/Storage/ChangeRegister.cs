@@ -10,10 +10,10 @@ internal sealed class ChangeRegister(AlarmStore store, Journal journal, TimeProv
     private readonly HashSet<string> _uncommitted = [];
     private long _serial = store.LastSerial();
 
-    /// <summary>False for a change that has been recorded before, and for any change of an alarm that has cleared.</summary>
+    /// <summary>False for a change that has been recorded before, and for any change but a revision of an alarm that has cleared.</summary>
     public bool IsNew(Alarm change)
     {
-        if (_uncommitted.Contains(change.ChangeId()) || _uncommitted.Contains(change.Id))
+        if (_uncommitted.Contains(change.ChangeId()) || (_uncommitted.Contains(change.Id) && !IsRevision(change)))
         {
             return false;
         }
@@ -50,6 +50,8 @@ internal sealed class ChangeRegister(AlarmStore store, Journal journal, TimeProv
     /// <summary>Notes that nothing waits in the journal any more.</summary>
     public void ForgetUncommitted() => _uncommitted.Clear();
 
+    private static bool IsRevision(Alarm change) => change is { State: AlarmState.Cleared, Revision: > 0 };
+
     private bool IsNewToStore(Alarm change)
     {
         string? storedState = store.StateOf(change.Id);
@@ -58,7 +60,7 @@ internal sealed class ChangeRegister(AlarmStore store, Journal journal, TimeProv
             return true;
         }
 
-        if (storedState == AlarmState.Cleared.Name())
+        if (storedState == AlarmState.Cleared.Name() && !IsRevision(change))
         {
             return false;
         }

@@ -59,14 +59,17 @@ internal static class DeliveryRows
         """,
         new { hook, alarms });
 
-    /// <summary>For each open alarm's id, the hooks that have been or will be told of it.</summary>
-    public static ILookup<string, string> Told(this AlarmStore store)
+    /// <summary>By the id of each open alarm and of the latest network alarms, the hooks that have been or will be told.</summary>
+    public static ILookup<string, string> Told(this AlarmStore store, int networkAlarms)
     {
         var rows = store.Connection.Query<(string Alarm, string Hook)>(
             """
-            SELECT DISTINCT a.id, d.hook FROM alarms a JOIN changes c ON c.alarm = a.id JOIN deliveries d ON d.change = c.id
+            SELECT a.id, d.hook FROM alarms a JOIN changes c ON c.alarm = a.id JOIN deliveries d ON d.change = c.id
             WHERE a.state <> 'cleared'
-            """);
+            UNION SELECT c.alarm, d.hook FROM changes c JOIN deliveries d ON d.change = c.id
+            WHERE c.alarm IN (SELECT id FROM alarms WHERE kind = 'network' ORDER BY stored DESC LIMIT @networkAlarms)
+            """,
+            new { networkAlarms });
         return rows.ToLookup(row => row.Alarm, row => row.Hook);
     }
 

@@ -15,6 +15,7 @@ internal sealed class ReplayReport(Terminal terminal, bool json)
     private readonly SortedDictionary<AlarmKind, int> _raised = [];
     private readonly Stopwatch _sinceProgress = Stopwatch.StartNew();
     private readonly WarmUpNotes _warmUps = new(terminal);
+    private readonly HashSet<string> _unplaced = [];
     private long _samples;
     private bool _hasRefused;
 
@@ -54,6 +55,15 @@ internal sealed class ReplayReport(Terminal terminal, bool json)
         {
             terminal.Output.Write($"{Terminal.EraseLine}{_samples:N0} samples, at {DataTime.Format(block.Start, decimals: 3)}");
             _sinceProgress.Restart();
+        }
+    }
+
+    /// <summary>Names a station without coordinates once, however many files it is in.</summary>
+    public void NoteUnplaced(string station)
+    {
+        if (_unplaced.Add(station))
+        {
+            terminal.Note($"{DisplayText.Escape(station)}: it has no coordinates, so it counts for coincidence and not for locations");
         }
     }
 

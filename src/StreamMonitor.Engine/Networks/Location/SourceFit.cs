@@ -1,0 +1,80 @@
+namespace StreamMonitor.Engine.Networks.Location;
+
+/// <summary>
+/// Fits a source to arrivals by minimising Σ √(r² + 0.1²) over their residuals r in seconds, with the origin time at the median.
+/// A wrong pick therefore pulls no harder than a right one. It searches by steps, because travel times have kinks at the layers.
+/// </summary>
+internal static class SourceFit
+{
+    private const double SmoothingSeconds = 0.1;
+    private const double FirstStepKm = 2;
+    private const double LastStepKm = 0.05;
+    private const int MostSteps = 60;
+
+    public static Hypocentre Of(IReadOnlyList<Arrival> arrivals, Point start)
+    {
+        var origins = new double[arrivals.Count];
+        var best = Evaluate(arrivals, start, origins);
+        double stepKm = FirstStepKm;
+        for (int step = 0; step < MostSteps && stepKm >= LastStepKm; step++)
+        {
+            var centre = best.Source.Point;
+            foreach (var point in Around(centre, stepKm))
+            {
+                var trial = Evaluate(arrivals, point, origins);
+                if (trial.Misfit < best.Misfit)
+                {
+                    best = trial;
+                }
+            }
+
+            if (best.Source.Point == centre)
+            {
+                stepKm /= 2;
+            }
+        }
+
+        return best.Source;
+    }
+
+    public static double Residual(Arrival arrival, Hypocentre source) =>
+        arrival.Onset.Seconds - source.Seconds - arrival.Receiver.TravelSeconds(source.Point, arrival.Phase);
+
+    public static double RmsSeconds(IEnumerable<Arrival> arrivals, Hypocentre source) =>
+        Math.Sqrt(arrivals.Average(arrival => Math.Pow(Residual(arrival, source), 2)));
+
+    private static IEnumerable<Point> Around(Point centre, double stepKm)
+    {
+        for (int east = -1; east <= 1; east++)
+        {
+            for (int north = -1; north <= 1; north++)
+            {
+                for (int down = -1; down <= 1; down++)
+                {
+                    double depth = Math.Clamp(centre.Depth + (down * stepKm), 0, TravelTable.DeepestKm);
+                    yield return new Point(centre.East + (east * stepKm), centre.North + (north * stepKm), depth);
+                }
+            }
+        }
+    }
+
+    /// <summary>Uses <paramref name="origins"/> as room for the origin time that each arrival asks for.</summary>
+    private static (Hypocentre Source, double Misfit) Evaluate(IReadOnlyList<Arrival> arrivals, Point point, double[] origins)
+    {
+        for (int i = 0; i < origins.Length; i++)
+        {
+            origins[i] = Residual(arrivals[i], new Hypocentre(point, Seconds: 0));
+        }
+
+        Array.Sort(origins);
+        double median = (origins[(origins.Length - 1) / 2] + origins[origins.Length / 2]) / 2;
+        double misfit = 0;
+        foreach (double origin in origins)
+        {
+            double residual = origin - median;
+            misfit += Math.Sqrt((residual * residual) + (SmoothingSeconds * SmoothingSeconds));
+        }
+
+        return (new Hypocentre(point, median), misfit);
+    }
+}
