@@ -1,13 +1,14 @@
 using StreamMonitor.Engine.Alarms;
 using StreamMonitor.Engine.Profiles;
+using StreamMonitor.Waveforms;
 
 namespace StreamMonitor.Engine.Networks;
 
 /// <summary>One network: its events wait their turn and are associated, and it decides when its alarms write what they have learnt.</summary>
 internal sealed class Network(string name, NetworkRule rule, Func<ProfileSelector> profiles)
 {
-    // A stream that is this far behind another of the same earthquake has stopped. A live stream's packets are shorter.
-    private static readonly long LongestLag = TimeRange.Nanoseconds(30);
+    // A stream has stopped when it is behind another of the same earthquake by this long, and by a block of each.
+    private const double LongestLagSeconds = 30;
 
     // An alarm that has learnt nothing for the rule's wait, and for this long at least, writes what it knows.
     private const double LeastLullSeconds = 1;
@@ -52,7 +53,7 @@ internal sealed class Network(string name, NetworkRule rule, Func<ProfileSelecto
         var near = begun.Where(alarm => alarm.IsOpen || onset <= alarm.Group!.Last + _window).Reverse().ToList();
 
         bool Holds(NetworkAlarm alarm) => alarm.Group!.Readings.In(new TimeRange(onset, onset)).Any(each => each.Stream == change.Stream);
-        bool Covers(NetworkAlarm alarm) => onset <= alarm.Group!.Last + _window || IsShaking(alarm.Group, onset);
+        bool Covers(NetworkAlarm alarm) => onset <= alarm.Group!.Last + _window || Shaking(alarm.Group, onset).Skip(rule.Stations - 1).Any();
         return (near.Find(Holds) ?? near.Find(Covers))?.Id;
     }
 
@@ -145,7 +146,7 @@ internal sealed class Network(string name, NetworkRule rule, Func<ProfileSelecto
 
             long front = group.Events.Max(Reached);
             bool isLull = moment.IsLast || moment.Now - alarm.SolvedAt >= _lull;
-            bool isQuiet = group.Events.All(each => !each.IsOpen || each.IsSilent || each.LastsUntil + LongestLag < front);
+            bool isQuiet = !Shaking(group, front).Any();
             bool isOver = !alarm.IsOpen || (isQuiet && (isLull || front > joinsUntil));
 
             // An open orphan is given time, because its picks often make an earthquake again once more stations have reported.
@@ -164,10 +165,13 @@ internal sealed class Network(string name, NetworkRule rule, Func<ProfileSelecto
         }
     }
 
-    private bool IsShaking(Group group, long time)
+    /// <summary>The stations of a group that have an open event, and had not stopped sending by a time.</summary>
+    private IEnumerable<string> Shaking(Group group, long time)
     {
-        var shaking = group.Events.Where(each => each.IsOpen && !each.IsSilent && each.LastsUntil + LongestLag >= time);
-        return shaking.DistinctBy(each => each.Station).Count() >= rule.Stations;
+        var channels = group.Events.SelectMany(each => each.Latest.Channels());
+        double longestLag = LongestLagSeconds + (2 * channels.Max(id => Streams.GetValueOrDefault(id).BlockSeconds));
+        var open = group.Events.Where(each => each.IsOpen && !each.IsSilent);
+        return open.Where(each => DataTime.SecondsBetween(each.LastsUntil, time) <= longestLag).Select(each => each.Station).Distinct();
     }
 
     /// <summary>An open event lasts to the last sample of its stream.</summary>

@@ -16,7 +16,8 @@ internal enum Flow
 /// <param name="Stream">The id of a channel.</param>
 /// <param name="Reached">Its alarm changes before this time have all been handed over.</param>
 /// <param name="Flow">Whether more is to come.</param>
-internal readonly record struct StreamReach(string Stream, long Reached, Flow Flow);
+/// <param name="BlockSeconds">How long its blocks have lately been.</param>
+internal readonly record struct StreamReach(string Stream, long Reached, Flow Flow, double BlockSeconds = 0);
 
 /// <summary>How far all streams have been judged.</summary>
 /// <param name="Streams">The streams that are known.</param>

@@ -4,7 +4,7 @@ using StreamMonitor.Service.Pipeline;
 namespace StreamMonitor.Service.Status;
 
 /// <summary>How far a stream has been judged, in the form that travels between the nodes of a cluster.</summary>
-internal sealed record ChannelReach(string Stream, long Reached, Flow Flow)
+internal sealed record ChannelReach(string Stream, long Reached, Flow Flow, double BlockSeconds)
 {
     // A stream that has sent nothing for this long, and for several of its blocks, has stopped.
     private const double SilentSeconds = 60;
@@ -21,14 +21,14 @@ internal sealed record ChannelReach(string Stream, long Reached, Flow Flow)
         double quietSeconds = stream.Source.Clock.GetElapsedTime(stream.HeardAt).TotalSeconds;
         bool isSilent = stream.IsSilent || quietSeconds >= Math.Max(SilentSeconds, SilentBlocks * stream.BlockSeconds);
         var flow = isSilent ? Flow.Silent : Flow.Sending;
-        return new ChannelReach(stream.Id, processor.Due, stream.HasEnded ? Flow.Ended : flow);
+        return new ChannelReach(stream.Id, processor.Due, stream.HasEnded ? Flow.Ended : flow, stream.BlockSeconds);
     }
 
     /// <param name="streams">Those that have answered.</param>
     /// <param name="areAll">Whether there are no others. If there are, every change waits out its time.</param>
     public static Progress ToProgress(IEnumerable<ChannelReach> streams, bool areAll = true)
     {
-        StreamReach[] reaches = [.. streams.Select(each => new StreamReach(each.Stream, each.Reached, each.Flow))];
+        StreamReach[] reaches = [.. streams.Select(each => new StreamReach(each.Stream, each.Reached, each.Flow, each.BlockSeconds))];
         return new Progress(reaches, areAll ? long.MaxValue : long.MinValue);
     }
 }

@@ -1,7 +1,6 @@
 using System.Reactive.Subjects;
 using Microsoft.Extensions.Time.Testing;
 using StreamMonitor.Engine.Alarms;
-using StreamMonitor.Engine.Networks;
 using StreamMonitor.Service;
 using StreamMonitor.Service.Alarms;
 using StreamMonitor.Service.Hooks;
@@ -19,57 +18,11 @@ public sealed class PolicyTests
 
     public PolicyTests()
     {
-        _policy = new AlarmPolicy(new Coincidence([NetworkRule.Usual]), _clock);
+        _policy = new AlarmPolicy(_clock);
         Use("Type=file", "Path=x");
     }
 
-    private IEnumerable<Alarm> Networks => _routed.Select(each => each.Change).Where(change => change.Kind == AlarmKind.Network);
-
     private IEnumerable<AlarmState> Told => _routed.Where(each => each.Hooks.Count > 0).Select(each => each.Change.State);
-
-    [Fact]
-    public void Route_EventsAtEnoughStationsWithinTheWindow_AreOneNetworkAlarmInWhateverOrderTheyCome()
-    {
-        Push(Event("XX.A..HHZ", 3), Event("XX.A..HHN", 3), Event("XX.A..HHE", 4), Event("YY.B..HHZ", 4), Event("XX.B..HHZ", 500));
-        Push(Event("XX.C..HHZ", 12), Event("XX.D..HHZ", 30));
-        Assert.Empty(Networks);
-
-        Push(Event("XX.B..HHZ", 2), Event("XX.E..HHZ", 20));
-        var raised = Assert.Single(Networks);
-        Assert.Equal(("XX", 2, 3), (raised.Stream, Feed.Seconds(raised.Onset), raised.Statistic));
-        Assert.Equal(["XX.B..HHZ", "XX.A..HHZ", "XX.C..HHZ"], raised.Picks.Select(pick => pick.Stream));
-
-        Push([.. _routed.Select(each => each.Change).Where(each => each.Kind == AlarmKind.Event)
-            .Select(each => each with { State = AlarmState.Cleared })]);
-        Assert.Equal([(AlarmState.Raised, 3), (AlarmState.Cleared, 4)], Networks.Select(change => (change.State, change.Statistic)));
-    }
-
-    [Theory]
-    [InlineData(0.99, "quake")]
-    [InlineData(0.4, null)]
-    public void Route_TheStationsVerdicts_AreAveraged(double third, string? model)
-    {
-        Alarm Judged(string station, double p) =>
-            Event($"XX.{station}..HHZ", 1) with { Leading = p > 0.5 ? "quake" : "blast", Probability = Math.Max(p, 1 - p) };
-        Push(Judged("A", 0.9), Judged("B", 0.99), Judged("C", third));
-        var alarm = Assert.Single(Networks);
-        Assert.Equal((model, "quake"), (alarm.Model, alarm.Leading));
-        Assert.Equal((0.9 + 0.99 + third) / 3, alarm.Probability!.Value, 1e-12);
-    }
-
-    [Fact]
-    public void Recall_InTheMiddleOfANetworkAlarm_RaisesNoSecondOneAndStillClears()
-    {
-        Alarm[] events = [.. "ABCDEF".Select((station, i) => Event($"XX.{station}..HHZ", i))];
-        Push(events[..3]);
-        var restarted = new Coincidence([NetworkRule.Usual]);
-        restarted.Recall(
-            [.. _routed.Select(each => AlarmJson.Parse(each.Change.ToJson().ToJsonString(), each.Change.Onset, each.Change.Time))]);
-        var later = events[3..].Concat(events.Select(each => each with { State = AlarmState.Cleared })).SelectMany(restarted.Add);
-        Assert.Equal(
-            [(Networks.Single().Id, AlarmState.Updated), (Networks.Single().Id, AlarmState.Cleared)],
-            later.Where(change => change.Kind == AlarmKind.Network).Select(change => (change.Id, change.State)));
-    }
 
     [Fact]
     public void Route_UnderASilence_TellsNothingUntilItExpiresButStillClearsWhatWasTold()
@@ -111,19 +64,32 @@ public sealed class PolicyTests
     {
         Use("Type=file", "Path=x", "GroupSeconds=1", $"Streams={streams}");
         Alarm[] events = [.. "ABCD".Select((station, i) => Event($"XX.{station}..HHZ", i))];
-        Push([.. events, .. events.Select(each => each with { State = AlarmState.Cleared })]);
+        var network = Event("XX", 0) with { Kind = AlarmKind.Network };
+        Array.ForEach(events[2..], _policy.Defer);
+        Push([.. events, network]);
+        _routed.AddRange(events.Select(each => _policy.Decide(each.Id, change => change with { Network = network.Id })).OfType<Routed>());
+        Push([.. events.Append(network).Select(each => each with { State = AlarmState.Cleared })]);
+
         var heard = _routed.Where(each => each.Hooks.Count > 0).Select(each => each.Change);
         Assert.Equal(told.Split(','), heard.Select(change => $"{change.Stream.Split('.').Take(2).Last()} {change.State}"));
     }
 
     [Fact]
-    public void Stranded_AfterTheNetworksHaveChanged_ClearsTheNetworkAlarmThatWasOpen()
+    public void Decide_ADeferredEventThatMadeNoNetworkAlarm_IsToldThen()
     {
-        Push([.. "ABC".Select((station, i) => Event($"XX.{station}..HHZ", i))]);
-        Coincidence same = new([NetworkRule.Usual]), renamed = new([new NetworkRule("other", ["*"])]);
-        Array.ForEach([same, renamed], restarted => restarted.Recall([.. _routed.Select(each => each.Change)]));
-        Assert.Empty(same.Stranded());
-        Assert.Equal($"{Networks.Single().Id}_cleared", Assert.Single(renamed.Stranded()).ChangeId());
+        Use("Type=file", "Path=x", "GroupSeconds=1");
+        _policy.Defer(Event("a", 1));
+        Push(Event("a", 1));
+        Assert.Empty(Told);
+        Assert.Single(_policy.Decide(Event("a", 1).Id, change => change)!.Hooks);
+    }
+
+    [Fact]
+    public void Route_ARevisionAfterTheAllClear_GoesToTheHooksThatWereTold()
+    {
+        var network = Event("XX", 0) with { Kind = AlarmKind.Network };
+        Push(network, network with { State = AlarmState.Cleared, Revision = 1 }, network with { State = AlarmState.Cleared, Revision = 2 });
+        Assert.Equal([AlarmState.Raised, AlarmState.Cleared, AlarmState.Cleared], Told);
     }
 
     [Fact]
@@ -142,52 +108,6 @@ public sealed class PolicyTests
         Assert.Equal(["10 11 39 at 00:40", "100 at 02:10"], groups);
     }
 
-    [Fact]
-    public async Task Replay_TheLocalNetworkAtUnterhaching_GivesOneNetworkAlarmForEachClearEvent()
-    {
-        var changes = await CommandResult.Json("replay", Paths.Shared("data/continuous/BW.UH*.slist"));
-        Assert.Equal(["16:24:3", "16:27:3"], changes.Raised("network").Select(alarm => alarm.Text("onset")![11..18]));
-    }
-
-    [Fact]
-    public async Task Run_TheEarthquakeAtTheGrafenbergArray_IsOneNetworkAlarmAndAtMostThreeGroupedMessages()
-    {
-        string file = Paths.Shared("data/continuous/array_grf_1991-12-17.mseed");
-        await using var receiver = await Receiver.StartAsync();
-        await using var daemon =
-            await Daemon.StartAsync(["Type=files", $"Path={file}", "Speed=0", .. Site.Webhook("ops", receiver, "GroupSeconds=30")]);
-        await daemon.LoggedAsync("All sources have finished");
-        Assert.Single((await daemon.StopAsync()).Raised(AlarmKind.Network));
-        Assert.InRange(receiver.Drain().Count(), 1, 3);
-    }
-
-    [Fact]
-    public async Task Route_TheSameEarthquakeInRealTime_IsAtMostThreeGroupedMessages()
-    {
-        var replayed = await CommandResult.Json("replay", Paths.Shared("data/continuous/array_grf_1991-12-17.mseed"));
-        var changes = replayed.Where(line => line.Text("kind") == "event").OrderBy(line => line.Time("time"))
-            .Select(line => AlarmJson.Parse(line.ToJsonString(), line.Time("onset"), line.Time("time")) with { Network = null })
-            .ToList();
-        Use("Type=file", "Path=x", "GroupSeconds=30");
-        var messages = new List<IList<Routed>>();
-        using var told = new Subject<Routed>();
-        Grouping.Gather(told, () => TimeSpan.FromSeconds(30), _clock).Subscribe(messages.Add);
-        foreach (var (change, before) in changes.Zip(changes.Prepend(changes[0])))
-        {
-            _clock.Advance(TimeSpan.FromSeconds(DataTime.SecondsBetween(before.Time, change.Time)));
-            int seen = _routed.Count;
-            Push(change);
-            _routed[seen..].FindAll(each => each.Hooks.Count > 0).ForEach(told.OnNext);
-        }
-
-        told.OnCompleted();
-        var members = _routed.Where(each => each.Change.Network is not null || each.Change.Kind == AlarmKind.Network)
-            .Select(each => each.Change.Id)
-            .ToHashSet();
-        Assert.Single(Networks.Raised(AlarmKind.Network));
-        Assert.InRange(messages.Count(message => message.Any(each => members.Contains(each.Change.Id))), 1, 3);
-    }
-
     private static Alarm Event(string stream, double seconds, AlarmState state = AlarmState.Raised) => new()
     {
         Kind = AlarmKind.Event,
@@ -202,5 +122,5 @@ public sealed class PolicyTests
 
     private void Use(params string[] hook) => _policy.Hooks = Daemon.Settings(null, ["Type=http", .. Site.Hook("h", hook)]).Hooks;
 
-    private void Push(params Alarm[] changes) => _routed.AddRange(changes.SelectMany(_policy.Route));
+    private void Push(params Alarm[] changes) => _routed.AddRange(changes.Select(_policy.Route));
 }

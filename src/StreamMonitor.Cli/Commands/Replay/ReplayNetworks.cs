@@ -16,7 +16,10 @@ internal sealed class ReplayNetworks(IReadOnlyList<NetworkRule> rules, ProfileSe
     private const double AdvanceSeconds = 1;
 
     private readonly Associator _associator = new(rules, () => profiles);
-    private readonly Dictionary<string, long> _ends = [];
+    private readonly Dictionary<string, StreamReach> _streams = [];
+
+    // The changes that are reported once they have been associated, so that they can name their network alarm. By their events' ids.
+    private readonly Dictionary<string, HashSet<Alarm>> _held = [];
     private long _advancedAt;
     private bool _isBusy;
 
@@ -30,7 +33,7 @@ internal sealed class ReplayNetworks(IReadOnlyList<NetworkRule> rules, ProfileSe
                 Advance(block.Start, isLast: false);
             }
 
-            _ends[block.Stream] = block.End;
+            _streams[block.Stream] = new StreamReach(block.Stream, block.End, Flow.Sending, DataTime.SecondsBetween(block.Start, block.End));
             Take(block.Changes);
         }
     }
@@ -38,31 +41,53 @@ internal sealed class ReplayNetworks(IReadOnlyList<NetworkRule> rules, ProfileSe
     /// <summary>Takes the changes of one stream.</summary>
     public void Take(IReadOnlyList<Alarm> changes)
     {
-        if (changes.Count == 0)
-        {
-            return;
-        }
-
         foreach (var change in changes)
         {
-            _isBusy |= _associator.Add(change);
+            bool waits = _associator.Add(change);
+            _isBusy |= waits;
+            if (waits && (_held.ContainsKey(change.Id) || _associator.IsCrowdedAround(change)))
+            {
+                _held.TryAdd(change.Id, new HashSet<Alarm>(ReferenceEqualityComparer.Instance));
+                _held[change.Id].Add(change);
+            }
+            else
+            {
+                report.Write([_associator.Marked(change)], file);
+            }
         }
-
-        report.Write([.. changes.Select(_associator.Marked)], file);
     }
 
     /// <summary>Every stream has ended, so the alarms write what they have learnt.</summary>
-    public void Finish() => Advance(_ends.Values.DefaultIfEmpty().Max(), isLast: true);
+    public void Finish() => Advance(_streams.Values.Select(stream => stream.Reached).DefaultIfEmpty().Max(), isLast: true);
 
     private void Advance(long time, bool isLast)
     {
-        Flow FlowOf(long end) => DataTime.SecondsBetween(end, time) > SilentSeconds ? Flow.Silent : Flow.Sending;
-        StreamReach[] streams = [.. _ends.Select(stream => new StreamReach(stream.Key, stream.Value, FlowOf(stream.Value)))];
-        var outcome = _associator.Advance(new Progress(streams, OthersReached: time), new Moment(Now: null, isLast));
+        StreamReach AsOfNow(StreamReach stream) =>
+            DataTime.SecondsBetween(stream.Reached, time) > SilentSeconds ? stream with { Flow = Flow.Silent } : stream;
+
+        var progress = new Progress([.. _streams.Values.Select(AsOfNow)], OthersReached: time);
+        var outcome = _associator.Advance(progress, new Moment(Now: null, isLast));
+        var released = outcome.Associated.Where(Release).Select(_associator.Marked);
 
         outcome.Unplaced.ForEach(report.NoteUnplaced);
-        report.Write(outcome.Records, file);
+        report.Write([.. released.Concat(outcome.Records).OrderBy(change => change.Time)], file);
         _advancedAt = time;
         _isBusy = _associator.IsBusy;
+    }
+
+    /// <summary>Whether a change has been held. It is held no longer.</summary>
+    private bool Release(Alarm change)
+    {
+        if (!_held.TryGetValue(change.Id, out var ofEvent) || !ofEvent.Remove(change))
+        {
+            return false;
+        }
+
+        if (ofEvent.Count == 0)
+        {
+            _held.Remove(change.Id);
+        }
+
+        return true;
     }
 }
