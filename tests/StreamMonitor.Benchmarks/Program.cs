@@ -13,6 +13,7 @@ const string Labels = "../shared/data/pnw/labels.csv";
     ("replay", ReplayBenchmark.Run),
     ("streams", StreamsBenchmark.Run),
     ("states", StatesBenchmark.Run),
+    ("association", AssociationBenchmark.Run),
     ("days", ReplayBenchmark.RunDays),
     ("inspect", ReplayBenchmark.RunInspect),
     ("toolkit", ToolkitBenchmark.Run),

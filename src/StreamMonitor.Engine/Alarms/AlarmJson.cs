@@ -30,7 +30,8 @@ internal static class AlarmJson
         json.AddIfPresent("probabilities", classes is null ? null : new JsonObject(classes));
         json.AddIfPresent("successor", alarm.Successor);
         json.AddIfPresent("cause", alarm.Cause);
-        json.AddIfPresent("frequenciesHz", alarm.FrequenciesHz is var (first, second) ? new JsonArray((JsonNode)first, (JsonNode)second) : null);
+        var frequencies = alarm.FrequenciesHz is var (first, second) ? new JsonArray((JsonNode)first, (JsonNode)second) : null;
+        json.AddIfPresent("frequenciesHz", frequencies);
         json.AddIfPresent("linearityPValue", alarm.LinearityPValue);
         if (alarm.Kind == AlarmKind.Event)
         {

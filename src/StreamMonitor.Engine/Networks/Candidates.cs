@@ -41,7 +41,7 @@ internal sealed class Candidates(Geometry geometry)
 
     private readonly ConditionalWeakTable<Reading, Search> _searches = [];
 
-    /// <summary>The candidate of the reading at an index, which must be a first onset at a station with coordinates. Null if none.</summary>
+    /// <summary>The candidate of the reading at an index, or null. It must be a first onset at a station with coordinates.</summary>
     public Candidate? At(List<Reading> readings, int index, HashSet<Reading> taken)
     {
         var seed = readings[index];

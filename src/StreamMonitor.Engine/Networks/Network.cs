@@ -4,7 +4,7 @@ using StreamMonitor.Waveforms;
 
 namespace StreamMonitor.Engine.Networks;
 
-/// <summary>One network: its events wait their turn and are associated, and it decides when its alarms write what they have learnt.</summary>
+/// <summary>One network. It associates its events in their turn, and decides when its alarms write what they have learnt.</summary>
 internal sealed class Network(string name, NetworkRule rule, Func<ProfileSelector> profiles)
 {
     // A stream has stopped when it is behind another of the same earthquake by this long, and by a block of each.
@@ -52,8 +52,10 @@ internal sealed class Network(string name, NetworkRule rule, Func<ProfileSelecto
         var begun = _alarms.All.Where(alarm => !alarm.IsOrphan && alarm.Group?.Start <= onset);
         var near = begun.Where(alarm => alarm.IsOpen || onset <= alarm.Group!.Last + _window).Reverse().ToList();
 
-        bool Holds(NetworkAlarm alarm) => alarm.Group!.Readings.In(new TimeRange(onset, onset)).Any(each => each.Stream == change.Stream);
-        bool Covers(NetworkAlarm alarm) => onset <= alarm.Group!.Last + _window || Shaking(alarm.Group, onset).Skip(rule.Stations - 1).Any();
+        bool Holds(NetworkAlarm alarm) =>
+            alarm.Group!.Readings.In(new TimeRange(onset, onset)).Any(each => each.Stream == change.Stream);
+        bool Covers(NetworkAlarm alarm) =>
+            onset <= alarm.Group!.Last + _window || Shaking(alarm.Group, onset).Skip(rule.Stations - 1).Any();
         return (near.Find(Holds) ?? near.Find(Covers))?.Id;
     }
 

@@ -11,5 +11,7 @@ internal readonly record struct TimeRange(long First, long Last)
 
     public static long Nanoseconds(double seconds) => (long)Math.Round(seconds * DataTime.Second);
 
+    public bool Holds(long time) => First <= time && time <= Last;
+
     public TimeRange Including(long time) => new(Math.Min(First, time), Math.Max(Last, time));
 }

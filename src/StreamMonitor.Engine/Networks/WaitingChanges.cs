@@ -45,7 +45,7 @@ internal sealed class WaitingChanges(NetworkRule rule)
 
     /// <summary>The stations whose waiting changes belong to events that began in a range.</summary>
     public IEnumerable<string> StationsIn(TimeRange onsets) =>
-        Changes.Where(change => change.Onset >= onsets.First && change.Onset <= onsets.Last).Select(change => StationName.Of(change.Stream));
+        Changes.Where(change => onsets.Holds(change.Onset)).Select(change => StationName.Of(change.Stream));
 
     /// <summary>Removes and returns the steps that need wait no longer, the earliest first.</summary>
     /// <param name="passed">The time that every stream has passed.</param>

@@ -33,7 +33,8 @@ internal sealed class ReplayNetworks(IReadOnlyList<NetworkRule> rules, ProfileSe
                 Advance(block.Start, isLast: false);
             }
 
-            _streams[block.Stream] = new StreamReach(block.Stream, block.End, Flow.Sending, DataTime.SecondsBetween(block.Start, block.End));
+            double blockSeconds = DataTime.SecondsBetween(block.Start, block.End);
+            _streams[block.Stream] = new StreamReach(block.Stream, block.End, Flow.Sending, blockSeconds);
             Take(block.Changes);
         }
     }

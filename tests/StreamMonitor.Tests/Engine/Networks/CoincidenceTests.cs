@@ -84,7 +84,8 @@ public sealed class CoincidenceTests
     [Fact]
     public void ALatePickThatLinksTwoAlarms_GoesToTheLarger_AndTheOtherIsWithdrawn()
     {
-        _run.Play("ABC".SelectMany(station => Event(Channel(station), 0)).Concat("DEFG".SelectMany(station => Event(Channel(station), 16))));
+        _run.Play("ABC".SelectMany(station => Event(Channel(station), 0)));
+        _run.Play("DEFG".SelectMany(station => Event(Channel(station), 16)));
         var before = _run.Finish();
         var after = _run.Play(Event(Channel('H'), 8)).Finish();
 

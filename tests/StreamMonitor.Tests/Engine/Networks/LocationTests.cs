@@ -23,7 +23,7 @@ public sealed class LocationTests
         AssertAt(shock, answer, toleranceKm: 1.5);
         Assert.Equal(magnitude, answer.Magnitude!.Value, 0.05);
         Assert.Equal((9, AlarmState.Cleared), (answer.Statistic, answer.State));
-        Assert.All(answer.Picks.GroupBy(pick => pick.Stream), station => Assert.Equal([Phase.P, Phase.S], station.Select(pick => pick.Phase)));
+        Assert.All(answer.Picks.GroupBy(pick => pick.Stream, pick => pick.Phase), phases => Assert.Equal([Phase.P, Phase.S], phases));
         Assert.Single(run.Records.DistinctBy(record => record.Id));
     }
 
@@ -88,10 +88,11 @@ public sealed class LocationTests
     [InlineData(24, 100, 1)]
     [InlineData(2400, 999, 0)]
     [InlineData(2400, 1001, 1)]
-    public void TooFewPicksForAnOrigin_StillRaiseAnAlarm_IfTheUsualBudgetWouldHaveLetThemThrough(double budget, double statistic, int alarms)
+    public void TooFewPicksForAnOrigin_StillRaiseAnAlarm_IfTheUsualBudgetWouldPassThem(double budget, double statistic, int alarms)
     {
         var changes = Enumerable.Range(0, 3).SelectMany(i => Event($"XX.S{i}..EHZ", 100 + i));
-        var answers = new NetworkRun(AllSites, alarmsPerDay: budget).Play(changes.Select(each => each with { Statistic = statistic })).Finish();
+        var run = new NetworkRun(AllSites, alarmsPerDay: budget);
+        var answers = run.Play(changes.Select(each => each with { Statistic = statistic })).Finish();
         Assert.Equal(alarms, answers.Count);
         Assert.All(answers, answer => Assert.Null(answer.Origin));
     }

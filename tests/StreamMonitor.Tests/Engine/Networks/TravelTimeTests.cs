@@ -44,7 +44,8 @@ public sealed class TravelTimeTests
     [InlineData(48, 11, 52, 4)]
     [InlineData(-17, 179.8, -16.5, -179.6)]
     [InlineData(89.9, 0, 89.8, 170)]
-    public void Project_KeepsTheHaversineDistance_AndUnprojectUndoesIt(double latitude, double longitude, double otherLatitude, double otherLongitude)
+    public void Project_KeepsTheHaversineDistance_AndUnprojectUndoesIt(
+        double latitude, double longitude, double otherLatitude, double otherLongitude)
     {
         static double Haversine(double degrees) => Math.Pow(double.SinPi(degrees / 360), 2);
         double cosines = double.CosPi(latitude / 180) * double.CosPi(otherLatitude / 180);
