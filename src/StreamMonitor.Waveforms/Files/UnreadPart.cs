@@ -50,7 +50,8 @@ internal sealed record UnreadPart(long From, long To = long.MaxValue)
         var mark = FileMark.Of(file, file.Length);
         file.Position = offset;
         var notices = new FileNotices("", options.Report);
-        var spans = RecordSpan.Index(new MiniSeedReader(new ByteWindow(file, offset), notices) { RecordBytes = options.Limits.RecordBytes });
+        var reader = new MiniSeedReader(new ByteWindow(file, offset), notices) { RecordBytes = options.Limits.RecordBytes };
+        var spans = RecordSpan.Index(reader);
         var parts = new List<UnreadPart>();
         foreach (var (i, span) in spans.Index())
         {

@@ -62,7 +62,7 @@ internal sealed class FileCursor(FollowedFile file, GrowingRecording recording, 
     /// </summary>
     public void MissLook() => _hasMissedLook = _ahead.Count > 0;
 
-    /// <summary>The next portion. It is null if the cursor had not read ahead so far, and <see cref="Due"/> may then have changed.</summary>
+    /// <summary>The next portion. It is null if nothing had been read ahead, and <see cref="Due"/> may then have changed.</summary>
     public Portion? Take()
     {
         _ahead.TryDequeue(out var portion);

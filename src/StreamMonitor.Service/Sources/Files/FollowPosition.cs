@@ -8,7 +8,7 @@ internal sealed class FollowPosition
     /// <summary>How many bytes of each file have been passed on, but for its <see cref="Unread"/> stretches.</summary>
     public Dictionary<string, long> Offsets { get; init; } = [];
 
-    /// <summary>For a file whose channels are being read side by side, the end of each unread stretch and the offset of its start.</summary>
+    /// <summary>For a file whose channels are being read side by side, the start of each unread stretch, by its end.</summary>
     public Dictionary<string, Dictionary<long, long>> Unread { get; init; } = [];
 
     /// <summary>The SAC, WAV and gzipped files that have been passed on in part.</summary>

@@ -124,7 +124,8 @@ public sealed class FolderBacklogTests : IDisposable
         var array = Recordings.Read(Paths.Shared("data/continuous/array_grf_1991-12-17.mseed"));
         foreach (var station in array.Blocks.GroupBy(block => block.Stream.Split('.')[1]))
         {
-            var records = station.Select(each => Recordings.MiniSeed(each.Packet.Samples, each.Stream, each.Packet.Start, each.Packet.Rate));
+            var records =
+                station.Select(each => Recordings.MiniSeed(each.Packet.Samples, each.Stream, each.Packet.Start, each.Packet.Rate));
             _folder.Write(station.Key, [.. records.SelectMany(bytes => bytes)]);
         }
 
