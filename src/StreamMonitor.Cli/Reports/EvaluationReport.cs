@@ -18,6 +18,7 @@ internal sealed class EvaluationReport(Evaluation evaluation, string method)
 
     private readonly Performance _models = evaluation.Models;
     private readonly LoneStateFigures? _loneState = evaluation.Models.Classes.Count == 1 ? new(evaluation.Models) : null;
+    private readonly EventFigures? _byEvent = evaluation.Events is { } events ? new(events, evaluation.Models) : null;
 
     private string[] ConfusionHeaders => ["Label \\ most probable", .. _models.Answers];
 
@@ -36,6 +37,7 @@ internal sealed class EvaluationReport(Evaluation evaluation, string method)
         json["secondsToDecision"] = _models.SecondsToDecision;
         json["confusion"] = Object(_models.Labels, label => Object(_models.Answers, answer => _models.Count(label, answer)));
         json["baseline"] = evaluation.Baseline is { } baseline ? Figures(baseline) : null;
+        json["byEvent"] = _byEvent?.ToJson();
         json["method"] = method;
         return json;
     }
@@ -64,6 +66,11 @@ internal sealed class EvaluationReport(Evaluation evaluation, string method)
         ResultTable.Print(terminal, FigureHeaders, FigureRows());
         terminal.Output.WriteLine();
         ResultTable.Print(terminal, ConfusionHeaders, ConfusionRows());
+        if (_byEvent is not null)
+        {
+            terminal.Output.WriteLine($"\n{_byEvent.Remark}\n");
+            ResultTable.Print(terminal, EventFigures.Headers, _byEvent.Rows());
+        }
     }
 
     public void Save(string path, string labelsFile)
@@ -80,6 +87,12 @@ internal sealed class EvaluationReport(Evaluation evaluation, string method)
 
         page.Table(FigureHeaders, FigureRows());
         page.Table(ConfusionHeaders, ConfusionRows().Select(row => row.Select(cell => $"{cell}")));
+        if (_byEvent is not null)
+        {
+            page.Paragraph(_byEvent.Remark);
+            page.Table(EventFigures.Headers, _byEvent.Rows());
+        }
+
         page.Heading("Curves");
         page.Paragraph(
             "An ROC curve shows how many records of a class are caught at each rate of false catches; the top left corner is best. "
@@ -111,6 +124,7 @@ internal sealed class EvaluationReport(Evaluation evaluation, string method)
         ["records"] = figures.Outcomes.Count,
         ["balancedAccuracy"] = figures.HasAccuracy ? figures.BalancedAccuracy : null,
         ["interval"] = figures.HasAccuracy ? IntervalJson(figures) : null,
+        ["logLoss"] = figures.Classes.Count > 1 ? figures.LogLoss : null,
         ["decided"] = figures.Decided,
         ["errorAmongDecided"] = figures.HasAccuracy ? figures.ErrorAmongDecided : null,
     };

@@ -22,6 +22,15 @@ internal sealed record Opinion(int Leader, double[] Probabilities, bool IsUnknow
 
     public double Probability => Probabilities[Leader];
 
+    /// <summary>An opinion of which only the leader is known. The other classes share the rest of the probability equally.</summary>
+    public static Opinion OfLeader(int leader, double probability, int classes)
+    {
+        double[] probabilities = new double[classes];
+        Array.Fill(probabilities, (1 - probability) / (classes - 1));
+        probabilities[leader] = probability;
+        return new Opinion(leader, probabilities, IsUnknown: false);
+    }
+
     /// <summary>The index of the class; one past the last for unknown; null if undecided.</summary>
     public int? Answer(double certainty = Certainty) => IsUnknown ? Probabilities.Length : Probability >= certainty ? Leader : null;
 }

@@ -48,6 +48,9 @@ internal sealed class ModelSet
 
     internal StateClasses? States { get; init; }
 
+    /// <summary>For event classes, how the stations of a network add up. Null if the training had too few events to tell.</summary>
+    internal Pooling? Pooling { get; init; }
+
     /// <summary>The same for two sets that say the same, however their files are laid out.</summary>
     internal byte[] Fingerprint => field ??= SHA256.HashData(Encoding.UTF8.GetBytes(ToJson().ToJsonString()));
 
@@ -81,6 +84,7 @@ internal sealed class ModelSet
             ("presample", Presample > 0 ? Presample : null),
             ("models", new JsonArray([.. models])),
             ("events", TrainedSections.ToJson(Events)),
+            ("pooling", TrainedSections.ToJson(Pooling)),
             ("states", TrainedSections.ToJson(States)),
         ];
         return new JsonObject(fields.Where(entry => entry.Value is not null).Select(entry => KeyValuePair.Create(entry.Key, entry.Value)));

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using StreamMonitor.Engine.Classes;
 using StreamMonitor.TimeSeries.Bilinear;
 using StreamMonitor.TimeSeries.Forecasting;
 using StreamMonitor.Waveforms;
@@ -38,7 +39,8 @@ internal sealed class ModelSetReader(string path)
             return null;
         }
 
-        string[] optional = ["schema", "$schema", "description", "sampleRate", "transform", "presample", "events", "states", "training"];
+        string[] optional =
+            ["schema", "$schema", "description", "sampleRate", "transform", "presample", "events", "pooling", "states", "training"];
         var fields = Fields(root, "", required: ["models"], optional);
         double? rate = fields.TryGetValue("sampleRate", out var value) ? Number(value, "sampleRate") : null;
         if (rate is < 1e-9 or > 1e8 || (rate is null && fields.ContainsKey("events")))
@@ -78,12 +80,32 @@ internal sealed class ModelSetReader(string path)
                 StartingValues = start,
                 Presample = fields.TryGetValue("presample", out value) ? Integer(value, "presample", LargestXLag) : 0,
                 Events = hasEvents ? TrainedSections.ReadEvents(events, names.Count, rate ?? 1) : null,
+                Pooling = fields.TryGetValue("pooling", out value) ? ReadPooling(value, hasEvents) : null,
                 States = hasStates && !hasEvents ? TrainedSections.ReadStates(states, names.Count, models.Max(m => m.MaxXLag)) : null,
             };
         }
         catch (FormatException error)
         {
             _problems.Add((hasEvents ? "events" : "states") + error.Message);
+            return null;
+        }
+    }
+
+    private Pooling? ReadPooling(JsonElement section, bool hasEvents)
+    {
+        if (!hasEvents)
+        {
+            Problem("pooling", "only a set of event classes can have it");
+            return null;
+        }
+
+        try
+        {
+            return TrainedSections.ReadPooling(section);
+        }
+        catch (FormatException error)
+        {
+            _problems.Add($"pooling{error.Message}");
             return null;
         }
     }

@@ -73,6 +73,15 @@ internal static class TrainedSections
         return states;
     }
 
+    /// <inheritdoc cref="ReadEvents"/>
+    public static Pooling ReadPooling(JsonElement section)
+    {
+        var pooling = Parse<Pooling>(section);
+        Require(pooling.Correlation is >= 0 and <= 1, "correlation", "must be from 0 to 1");
+        Require(pooling.MostStations >= 1, "mostStations", "must be 1 or more");
+        return pooling;
+    }
+
     private static T Parse<T>(JsonElement section)
     {
         try

@@ -7,7 +7,11 @@ using StreamMonitor.Waveforms;
 namespace StreamMonitor.Engine.Training;
 
 /// <summary>A model set's performance, and beside it that of band energies in a logistic regression, where that could be trained.</summary>
-internal sealed record Evaluation(Performance Models, Performance? Baseline);
+internal sealed record Evaluation(Performance Models, Performance? Baseline)
+{
+    /// <summary>The figures by event, where some events have several records.</summary>
+    public EventPerformance? Events { get; init; }
+}
 
 /// <summary>Judges records by model sets that have never seen them.</summary>
 internal static class Evaluator
@@ -19,14 +23,15 @@ internal static class Evaluator
     public static Evaluation CrossValidate(TrainingSet set, int folds, Action<double> progress)
     {
         var split = Folds.Split(set.Trainer.Examples, folds);
-        var outcomes = new List<Outcome>();
+        var judged = new List<(Outcome Outcome, ModelSet Set)>();
         foreach (var (i, fold) in split.Index())
         {
             var trained = set.Trainer.Train(fold.Fitted, share => progress((i + share) / split.Count)).Set;
-            outcomes.AddRange(fold.HeldOut.Select(example => Judge(trained, example.Record)));
+            judged.AddRange(fold.HeldOut.Select(example => (Judge(trained, example.Record), trained)));
         }
 
-        return new Evaluation(new Performance(set.Trainer.Names, outcomes), Baseline(set.Trainer, folds));
+        var performance = new Performance(set.Trainer.Names, judged.ConvertAll(each => each.Outcome));
+        return new Evaluation(performance, Baseline(set.Trainer, folds)) { Events = EventPerformance.Of(judged) };
     }
 
     /// <summary>
@@ -52,9 +57,15 @@ internal static class Evaluator
             }
         }
 
-        return outcomes.Count == 0
-            ? throw new InvalidDataException("no record can be judged")
-            : new Evaluation(new Performance(models.Names, outcomes), BaselineAmong([.. outcomes.Select(each => each.Record)], models));
+        if (outcomes.Count == 0)
+        {
+            throw new InvalidDataException("no record can be judged");
+        }
+
+        return new Evaluation(new Performance(models.Names, outcomes), BaselineAmong([.. outcomes.Select(each => each.Record)], models))
+        {
+            Events = EventPerformance.Of(outcomes.ConvertAll(outcome => (outcome, models))),
+        };
     }
 
     private static Outcome Judge(ModelSet set, LabelledRecord record) =>

@@ -78,7 +78,14 @@ internal sealed class EventTrainer : Trainer
         string others = $"{committee.Count - 1} more descriptions";
         var averaged =
             new Selection("near equals, averaged in", others, committee.Count > 1, search.Loss(best) - Loss(ScoresAt(stages[^1])));
-        return (new ModelSet(Names, []) { SampleRate = SampleRate, Events = classes }, [phases, .. search.Steps, averaged]);
+
+        // The stations of an event share a group, so none of them is judged by descriptions that have seen that event.
+        var events = heldOut.GroupBy(
+            held => (held.Key.Record.Group, held.Key.Class),
+            held => classes.Calibrations[^1].Judge(EventClasses.Score(held, _segments[held.Key], stages[^1])!));
+        var pooling = Pooling.Fit(events.Select(stations => (stations.Key.Class, stations.AsEnumerable())));
+        var set = new ModelSet(Names, []) { SampleRate = SampleRate, Events = classes, Pooling = pooling };
+        return (set, [phases, .. search.Steps, averaged]);
     }
 
     public override double[] BandEnergies(Example example)

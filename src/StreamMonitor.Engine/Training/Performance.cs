@@ -1,5 +1,6 @@
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.Statistics;
+using StreamMonitor.Engine.Classes;
 using StreamMonitor.Engine.Models;
 using StreamMonitor.Engine.Verdicts;
 
@@ -27,6 +28,13 @@ internal sealed class Performance(IReadOnlyList<string> classes, IReadOnlyList<O
 
     /// <summary>The mean over the labels of the share whose most probable class is right, decided or not.</summary>
     public double BalancedAccuracy => outcomes.GroupBy(outcome => outcome.Record.Label).Average(Recall);
+
+    /// <summary>
+    /// The mean over the classes of −ln of the probability that their records gave them, in nats. Null if no label is a class.
+    /// </summary>
+    public double? LogLoss => classes.Index().Average(each => outcomes
+        .Where(outcome => outcome.Record.Label == each.Item)
+        .Average(outcome => (double?)-Pooling.Logarithm(outcome.Verdict.Probabilities[each.Index])));
 
     /// <summary>The share of records that were given a class.</summary>
     public double Decided => outcomes.Average(outcome => outcome.Verdict.IsDecided ? 1.0 : 0);

@@ -2,6 +2,7 @@ using System.Text.Json;
 using System.Text.Json.Nodes;
 using StreamMonitor.Cli.Output;
 using StreamMonitor.Cli.Reports;
+using StreamMonitor.Engine.Classes;
 using StreamMonitor.Engine.Models;
 using StreamMonitor.Engine.Training;
 using StreamMonitor.Waveforms;
@@ -34,11 +35,22 @@ internal sealed class TrainReport(RecordKind kind, ModelSet set, IReadOnlyList<S
                 $"Anything else is 'unknown': a record on which the model loses over {states.OfRecord.Limit:G2} nats a sample.");
         }
 
+        if (kind == RecordKind.Event)
+        {
+            terminal.Output.WriteLine(PoolingRemark(set.Pooling));
+        }
+
         terminal.Output.WriteLine();
         ResultTable.Print(terminal, ["Part", "Best found", "Kept", "Held-out gain"], steps.Select(Row));
         terminal.Output.WriteLine();
         validation.Print(terminal);
     }
+
+    private static string PoolingRemark(Pooling? pooling) => pooling is null
+        ? $"A network will take the mean of its stations. To calibrate that, give {Pooling.LeastEvents} or more groups of several records, "
+            + "of two classes at least."
+        : $"A network will pool its stations with a correlation of {pooling.Correlation:F2}: "
+            + $"{pooling.MostStations} or more count as {pooling.IndependentStations(pooling.MostStations):F1} independent ones.";
 
     private static object[] Row(Selection step) => [step.Part, step.Choice, step.Kept ? "yes" : "no", $"{step.Gain,6:0.000} {step.Unit}"];
 }

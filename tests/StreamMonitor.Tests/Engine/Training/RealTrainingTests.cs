@@ -25,6 +25,16 @@ public sealed class RealTrainingTests(ITestOutputHelper output)
         Assert.InRange(result.Number("balancedAccuracy"), accuracy, 1);
         Assert.InRange(result.Number("decided"), decided, 1);
         Assert.InRange(result.Number("errorAmongDecided"), 0, 0.08);
+
+        // Only the first set has events with several stations.
+        Assert.Equal(labels.StartsWith("pnw", StringComparison.Ordinal), result["byEvent"] is not null);
+        if (result["byEvent"] is { } byEvent)
+        {
+            var (pooled, mean, product) = (byEvent["pooled"]!, byEvent["mean"]!, byEvent["product"]!);
+            Assert.InRange(pooled.Number("logLoss"), 0, Math.Min(mean.Number("logLoss"), product.Number("logLoss")));
+            Assert.InRange(pooled.Number("decided"), 2 * mean.Number("decided"), 1);
+            Assert.InRange(pooled.Number("errorAmongDecided"), 0, 0.08);
+        }
     }
 
     [Theory]
