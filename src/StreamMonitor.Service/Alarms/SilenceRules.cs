@@ -50,7 +50,7 @@ internal static class SilenceRules
             return false;
         }
 
-        if (silence.AppliesTo(change.Stream))
+        if (StreamPattern.Matches(silence.Streams, change))
         {
             return true;
         }
@@ -58,5 +58,5 @@ internal static class SilenceRules
         return change.Picks.Count > 0 && change.Picks.All(pick => silence.AppliesTo(pick.Stream));
     }
 
-    public static bool AppliesTo(this Silence silence, string stream) => AlarmFilter.Like(silence.Streams, stream);
+    public static bool AppliesTo(this Silence silence, string stream) => StreamPattern.Matches(silence.Streams, stream);
 }

@@ -1,4 +1,3 @@
-using System.IO.Enumeration;
 using StreamMonitor.Engine.Alarms;
 
 namespace StreamMonitor.Service.Hooks;
@@ -20,9 +19,6 @@ internal sealed record AlarmFilter(
         return hasKind && hasStream && hasModel && isLikelyEnough;
     }
 
-    /// <summary>Whether a stream's id matches a pattern with * and ?.</summary>
-    internal static bool Like(string pattern, string stream) => FileSystemName.MatchesSimpleExpression(pattern, stream, ignoreCase: false);
-
     private static bool IsFrom(string pattern, Alarm change) =>
-        Like(pattern, change.Stream) || change.Picks.Any(pick => Like(pattern, pick.Stream));
+        StreamPattern.Matches(pattern, change) || change.Picks.Any(pick => StreamPattern.Matches(pattern, pick.Stream));
 }

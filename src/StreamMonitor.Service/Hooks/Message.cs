@@ -13,6 +13,9 @@ internal sealed record Message(string Id, IReadOnlyList<Alarm> Changes)
     // Chat services cut or refuse a text of more than about 4000 bytes.
     private const int LongestText = 3500;
 
+    /// <summary>The ids of the network alarms whose all-clear the hook has sent before, and which this message therefore revises.</summary>
+    public IReadOnlySet<string> AlreadyCleared { get; init; } = new HashSet<string>();
+
     /// <summary>One line, with no control characters.</summary>
     public string Title
     {
@@ -20,7 +23,8 @@ internal sealed record Message(string Id, IReadOnlyList<Alarm> Changes)
         {
             var alarms = LatestChanges();
             string others = alarms.Count > 1 ? $", and {alarms.Count - 1} more" : "";
-            return DisplayText.Escape(Describe(alarms[0]) + others);
+            string size = NetworkFacts.Size(alarms[0]) is { } magnitude ? $" ({magnitude})" : "";
+            return DisplayText.Escape(Describe(alarms[0]) + size + others);
         }
     }
 
@@ -89,25 +93,36 @@ internal sealed record Message(string Id, IReadOnlyList<Alarm> Changes)
         return record;
     }
 
-    /// <summary>The latest change of each alarm. Network alarms come first, because they say the most.</summary>
+    /// <summary>The latest change of each alarm. Network alarms come first, because they say the most, unless they are withdrawn.</summary>
     private List<Alarm> LatestChanges()
     {
         var latest = Alarm.LatestOfEach(Changes);
-        return [.. latest.OrderByDescending(change => change.Kind == AlarmKind.Network)];
+        return [.. latest.OrderByDescending(change => change.Kind == AlarmKind.Network).ThenBy(change => change.IsWithdrawn)];
     }
 
-    private string TextLine(Alarm change) =>
-        DisplayText.Escape($"{Describe(change)}, onset {DataTime.Format(change.Onset, decimals: 3)}: {change.Summary}");
+    private string TextLine(Alarm change)
+    {
+        string line = $"{Describe(change)}, onset {DataTime.Format(change.Onset, decimals: 3)}: {change.Summary}";
+        return DisplayText.Escape(NetworkFacts.OriginSentence(change) is { } origin ? $"{line} {origin}" : line);
+    }
 
     /// <summary>Says what has happened to an alarm, as in "event raised on GE.APE..BHZ".</summary>
     private string Describe(Alarm latest)
     {
         string state = latest.State.Name();
+        if (latest.IsWithdrawn)
+        {
+            state = "withdrawn";
+        }
+        else if (AlreadyCleared.Contains(latest.Id))
+        {
+            state = "revised";
+        }
 
         // An alarm that was raised within this message is new to the reader, whatever its latest change is.
         if (Changes.Any(change => change.Id == latest.Id && change.State == AlarmState.Raised))
         {
-            state = latest.State == AlarmState.Cleared ? "raised and cleared" : "raised";
+            state = latest.State == AlarmState.Cleared ? $"raised and {state}" : "raised";
         }
 
         return $"{latest.Kind.Name()} {state} on {latest.Stream}";

@@ -68,7 +68,7 @@ internal sealed class AlertmanagerHook(AlertmanagerSettings settings) : Hook(set
         }
 
         var latestChanges = Alarm.LatestOfEach(message.Changes);
-        var alerts = latestChanges.Select(change => AlertAfter(change, now)).ToList();
+        var alerts = latestChanges.Select(change => AlertAfter(change, message.AlreadyCleared.Contains(change.Id), now)).ToList();
 
         // Even if this post fails for good, an alarm that is over must not go on being posted as firing.
         Remember(alerts.Where(alert => alert.Ends is not null));
@@ -81,12 +81,23 @@ internal sealed class AlertmanagerHook(AlertmanagerSettings settings) : Hook(set
         return failure;
     }
 
-    private Alert AlertAfter(Alarm change, DateTimeOffset now)
+    private Alert AlertAfter(Alarm change, bool isRevision, DateTimeOffset now)
     {
         var starts = _alerts.TryGetValue(change.Id, out var known) ? known.Starts : now;
         if (change.State != AlarmState.Cleared)
         {
             return new Alert(change, starts, Ends: null);
+        }
+
+        // An alert that has ended must not fire again, and one that is taken back is not held open.
+        if (change.IsWithdrawn)
+        {
+            return new Alert(change, starts, known?.Ends < now ? known.Ends : now);
+        }
+
+        if (isRevision || known?.Ends is not null)
+        {
+            return new Alert(change, starts, known?.Ends ?? now);
         }
 
         var heldUntil = starts + settings.Hold;
@@ -119,6 +130,24 @@ internal sealed class AlertmanagerHook(AlertmanagerSettings settings) : Hook(set
         return Failure.FromResponse(response, clock);
     }
 
+    private static JsonObject Annotations(Alarm latest)
+    {
+        var annotations = new JsonObject
+        {
+            ["summary"] = latest.Summary,
+            ["state"] = latest.State.Name(),
+            ["onset"] = DataTime.Format(latest.Onset, decimals: 6),
+            ["model"] = latest.Model ?? "",
+            ["probability"] = $"{latest.Probability:0.###}",
+        };
+        foreach (var (name, value) in NetworkFacts.Of(latest))
+        {
+            annotations[name] = value;
+        }
+
+        return annotations;
+    }
+
     /// <summary>The labels are an alert's identity, so whatever can change is an annotation.</summary>
     private JsonObject ToJson(Alert alert, DateTimeOffset now) => new()
     {
@@ -129,14 +158,7 @@ internal sealed class AlertmanagerHook(AlertmanagerSettings settings) : Hook(set
             ["stream"] = alert.Latest.Stream,
             ["alarm"] = alert.Latest.Id,
         },
-        ["annotations"] = new JsonObject
-        {
-            ["summary"] = alert.Latest.Summary,
-            ["state"] = alert.Latest.State.Name(),
-            ["onset"] = DataTime.Format(alert.Latest.Onset, decimals: 6),
-            ["model"] = alert.Latest.Model ?? "",
-            ["probability"] = $"{alert.Latest.Probability:0.###}",
-        },
+        ["annotations"] = Annotations(alert.Latest),
         ["generatorURL"] = LinkTo(alert.Latest) ?? "",
         ["startsAt"] = alert.Starts,
         ["endsAt"] = alert.Ends ?? now + (RoundsToLapse * settings.Resend),

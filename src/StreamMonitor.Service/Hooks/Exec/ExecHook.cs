@@ -19,6 +19,11 @@ internal sealed class ExecHook(ExecSettings settings) : Hook(settings.Common)
             start.Environment.Remove(name);
         }
 
+        foreach (var (name, value) in NetworkFacts.Of(message.Headline))
+        {
+            start.Environment[$"STREAMMON_{name.ToUpperInvariant()}"] = value;
+        }
+
         using var process = Process.Start(start)!;
         try
         {
