@@ -15,7 +15,8 @@ internal static class AlarmFormats
     private static readonly string[] CsvColumns =
     [
         "id", "kind", "state", "stream", "onset", "time", "statistic", "threshold", "model", "probability", "summary", "network",
-        "acknowledged", "label",
+        "acknowledged", "label", "peak", "physicalPeak", "physicalUnit", "durationSeconds", "channels", "sOnset",
+        "originTime", "latitude", "longitude", "depthKm", "rmsSeconds", "magnitude", "revision", "withdrawn",
     ];
 
     /// <param name="output">For the text.</param>
@@ -31,7 +32,7 @@ internal static class AlarmFormats
 
         var records = changes.Select(ToJson);
         foreach (string line in format == "csv"
-            ? records.Select(json => string.Join(',', CsvColumns.Select(key => Cell(json[key])))).Prepend(string.Join(',', CsvColumns))
+            ? records.Select(CsvRow).Prepend(string.Join(',', CsvColumns))
             : records.Select(json => json.ToJsonString(Readable)))
         {
             output.WriteLine(line);
@@ -54,6 +55,19 @@ internal static class AlarmFormats
         return json;
     }
 
-    private static string Cell(JsonNode? value) =>
-        value is JsonValue known && known.TryGetValue(out string? text) ? CsvCell.Of(text) : $"{value}";
+    private static string CsvRow(JsonObject record) => string.Join(',', CsvColumns.Select(column => Cell(Field(record, column))));
+
+    private static JsonNode? Field(JsonObject record, string column) => column switch
+    {
+        "originTime" => record["origin"]?["time"],
+        "latitude" or "longitude" or "depthKm" or "rmsSeconds" => record["origin"]?[column],
+        _ => record[column],
+    };
+
+    private static string Cell(JsonNode? value) => value switch
+    {
+        JsonArray items => CsvCell.Of(string.Join(' ', items.Select(item => (string?)item))),
+        JsonValue known when known.TryGetValue(out string? text) => CsvCell.Of(text),
+        _ => $"{value}",
+    };
 }

@@ -30,7 +30,8 @@ internal static class Labels
         }
 
         var picks = store.Search(new AlarmQuery { Id = alarm }).SelectMany(found => found.Change.Picks);
-        string[] ids = [alarm, .. picks.Select(pick => store.EventOf(pick)?.Change.Id).OfType<string>()];
+        var firstPicks = picks.DistinctBy(pick => SeedCodes.StationOf(pick.Stream));
+        string[] ids = [alarm, .. firstPicks.Select(pick => store.EventOf(pick)?.Change.Id).OfType<string>()];
         return store.SetLabel(ids, label) > 0;
     }
 

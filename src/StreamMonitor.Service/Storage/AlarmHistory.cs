@@ -73,9 +73,14 @@ internal static class AlarmHistory
         return [.. store.Connection.Query<(long, string)>(sql, new { serial })];
     }
 
-    /// <summary>The event behind a pick of a network alarm. The pick's onset has been rounded to a microsecond.</summary>
+    /// <summary>The event behind a pick of a network alarm. An older record's pick has only its onset, to a microsecond.</summary>
     public static StoredChange? EventOf(this AlarmStore store, Pick pick)
     {
+        if (pick.Event is { } id)
+        {
+            return store.Search(new AlarmQuery { Id = id }).FirstOrDefault();
+        }
+
         var query = new AlarmQuery
         {
             Kind = AlarmKind.Event.Name(),

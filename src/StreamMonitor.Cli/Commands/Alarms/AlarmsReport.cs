@@ -10,6 +10,10 @@ namespace StreamMonitor.Cli.Commands.Alarms;
 /// <summary>Stored alarms in each of their forms.</summary>
 internal static class AlarmsReport
 {
+    // Each is shown if some alarm has a value for it.
+    private static readonly (string Header, Func<Alarm, string?> Cell)[] ExtraColumns =
+        [("Peak", PeakOf), ("ML", MagnitudeOf), ("Latitude, longitude, depth", PlaceOf)];
+
     public static void PrintChanges(Terminal terminal, string? format, IEnumerable<StoredChange> changes)
     {
         if (format is null or "table")
@@ -46,22 +50,40 @@ internal static class AlarmsReport
 
     private static void PrintTable(Terminal terminal, IEnumerable<StoredChange> latestChanges)
     {
-        var table = new ResultTable(terminal, json: false, "Onset", "Kind", "State", "Stream", "Id", "Summary");
-        foreach (var stored in latestChanges)
+        var rows = latestChanges.ToList();
+        var extras = Array.FindAll(ExtraColumns, column => rows.Exists(stored => column.Cell(stored.Change) is not null));
+        string[] headers = ["Onset", "Kind", "State", "Stream", "Id", "Summary", .. extras.Select(column => column.Header)];
+        var table = new ResultTable(terminal, json: false, headers);
+        foreach (var stored in rows)
         {
             var alarm = stored.Change;
             string onset = DataTime.Format(alarm.Onset, decimals: 3);
-            table.Add(new JsonObject(), onset, alarm.Kind.Name(), StateOf(stored), alarm.Stream, alarm.Id, alarm.Summary);
+            var more = extras.Select(column => column.Cell(alarm) ?? "");
+            table.Add(new JsonObject(), [onset, alarm.Kind.Name(), StateOf(stored), alarm.Stream, alarm.Id, alarm.Summary, .. more]);
         }
 
         Finish(terminal, table, "no stored alarm matches");
     }
 
+    private static string? PeakOf(Alarm alarm) => alarm switch
+    {
+        { PhysicalPeak: { } physical } => $"{Wording.Number(physical.Value, digits: 3)} {physical.Unit}",
+        { Peak: { } peak } => Wording.Number(peak, digits: 4),
+        _ => null,
+    };
+
+    private static string? MagnitudeOf(Alarm alarm) =>
+        alarm is { Magnitude: { } magnitude, IsWithdrawn: false } ? FormattableString.Invariant($"{magnitude:F2}") : null;
+
+    private static string? PlaceOf(Alarm alarm) => alarm is { Origin: { } origin, IsWithdrawn: false }
+        ? FormattableString.Invariant($"{origin.Latitude:F3}, {origin.Longitude:F3}, {origin.DepthKm:F1} km")
+        : null;
+
     private static string StateOf(StoredChange stored)
     {
         if (stored.Change.State == AlarmState.Cleared)
         {
-            return "cleared";
+            return stored.Change.IsWithdrawn ? "withdrawn" : "cleared";
         }
 
         return stored.Acknowledged is null ? "open" : "acknowledged";

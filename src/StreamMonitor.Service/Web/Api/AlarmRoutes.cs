@@ -52,11 +52,14 @@ internal static class AlarmRoutes
     private static Task<AlarmStory> StoryAsync(StorePool stores, string id) => stores.UseAsync(store =>
     {
         var found = Find(store, id);
+
+        // A sensor's event can make two picks.
+        var picks = found.Change.Picks.DistinctBy(pick => pick.Event ?? pick.Stream).Take(MostEventsListed);
         return new AlarmStory(
             AlarmView.Of(found),
             [.. store.ChangesOf(new AlarmQuery { Id = id }).Select(AlarmView.Of)],
             store.Deliveries(id),
-            [.. found.Change.Picks.Take(MostEventsListed).Select(store.EventOf).OfType<StoredChange>().Select(AlarmView.Of)]);
+            [.. picks.Select(store.EventOf).OfType<StoredChange>().Select(AlarmView.Of)]);
     });
 
     private static async Task<EvidenceView> EvidenceAsync(StorePool stores, IMonitor monitor, string id)

@@ -18,6 +18,11 @@ internal static class ApiDescription
         document.AddComponent<IOpenApiSecurityScheme>(
             "token", new OpenApiSecurityScheme { Type = SecuritySchemeType.Http, Scheme = "bearer" });
 
+        if (document.Components?.Schemas?.TryGetValue(nameof(AlarmView), out var alarm) == true)
+        {
+            AlarmFields.AddTo((OpenApiSchema)alarm!);
+        }
+
         var operations = document.Paths.Values.SelectMany(path => path.Operations?.Values.ToList() ?? []);
         foreach (var parameter in operations.SelectMany(operation => operation.Parameters ?? []).OfType<OpenApiParameter>())
         {
