@@ -76,8 +76,8 @@ const line = (label, index, more) => ({
   ...more,
 });
 
-/** The horizontal axis: UTC, or with an onset the seconds from it, and a mark there. */
-function timeline(onset, range) {
+/** The horizontal axis: UTC, or with an onset the seconds from it, and marks at such seconds. */
+function timeline(onset, range, marks = [{ at: 0, name: 'onset' }]) {
   const clockText = (at, step) => iso(at).slice(...(step < 1 ? [11, 23] : step < 60 ? [11, 19] : step < 86400 ? [11, 16] : [0, 10]));
   return onset == null
     ? {
@@ -90,17 +90,19 @@ function timeline(onset, range) {
         scale: { time: false, range },
         axis: axis('Seconds from the onset', { size: 26 }),
         series: { label: 'Seconds', value },
-        mark: markOnset,
+        mark: plot => marks.forEach(mark => drawMark(plot, mark)),
       };
 }
 
-function markOnset({ ctx, bbox, valToPos }) {
-  const x = valToPos(0, 'x', true);
+/** An S wave's name stands to the right of its line and any other to the left, so that the two never overlap. */
+function drawMark({ ctx, bbox, valToPos }, { at, name }) {
+  const x = valToPos(at, 'x', true);
   if (x < bbox.left || x > bbox.left + bbox.width) return;
   ctx.save();
-  Object.assign(ctx, { fillStyle: colour('alarm'), font: `${12 * devicePixelRatio}px system-ui`, textAlign: 'right', textBaseline: 'top' });
+  Object.assign(ctx, { fillStyle: colour('alarm'), font: `${12 * devicePixelRatio}px system-ui`, textBaseline: 'top' });
+  ctx.textAlign = name === 'S' ? 'left' : 'right';
   ctx.fillRect(x, bbox.top, devicePixelRatio, bbox.height);
-  ctx.fillText('onset ', x, bbox.top);
+  ctx.fillText(` ${name} `, x, bbox.top);
   ctx.restore();
 }
 
@@ -114,10 +116,11 @@ const over = (x, key, yAxis, yScale, ...series) => ({
   hooks: { draw: x.mark ? [x.mark] : [] },
 });
 
-export function drawWaveform(target, waveform, { onset, raw, span }, ...text) {
+export function drawWaveform(target, waveform, { onset, raw, span, marks }, ...text) {
   const start = seconds(waveform.start) - (onset ?? 0);
   const values = raw ? waveform.samples : waveform.highPassed;
-  const options = over(timeline(onset, span), `waveform ${span}`, upright('Amplitude'), {}, line('Amplitude', 0, { width: 1 }));
+  const key = `waveform ${span} ${JSON.stringify(marks)}`;
+  const options = over(timeline(onset, span, marks), key, upright('Amplitude'), {}, line('Amplitude', 0, { width: 1 }));
   target.draw(options, [values.map((_, i) => start + i / waveform.sampleRate), values], ...text);
 }
 

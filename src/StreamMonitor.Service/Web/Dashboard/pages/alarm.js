@@ -3,6 +3,7 @@ import { badge, button, facts, field, form, h, note, show, table } from '../dom.
 import { duration, number, seconds, time } from '../format.js';
 import { heatMap, topOf } from '../heatmap.js';
 import { drawCusum, drawProbabilities, drawWaveform, panel } from '../plots.js';
+import { changeName, eventFacts, solution } from './earthquake.js';
 import { alarmBadge, alarmTable, rawSwitch, silenceForm, silenceTable, streamLink, verdict } from './parts.js';
 
 const mostStations = 6;
@@ -11,6 +12,7 @@ const outcomes = { sent: ['sent', 'good'], pending: ['pending', 'warn'], again: 
 export function alarmPage(id, { refresh, act }) {
   const [head, buttons, silenced, stations] = [h('div'), h('div', { class: 'row' }), h('div'), h('div', { class: 'stack', hidden: true })];
   const [members, changes, deliveries] = [h('section', { hidden: true }), h('section'), h('section')];
+  const located = h('section', { hidden: true });
   const raw = rawSwitch(refresh);
   const waveform = panel('Waveform', 'waveform', 220, raw);
   const [cusum, classes] = [panel('CUSUM', 'cusum', 190), panel('Class probabilities', 'probabilities', 190)];
@@ -35,8 +37,10 @@ export function alarmPage(id, { refresh, act }) {
 
   async function drawOwn(alarm, story) {
     const [evidence, onset] = [await evidenceFor(alarm), seconds(alarm.onset)];
+    const marks = [{ at: 0, name: 'onset' }];
+    if (alarm.sOnset) marks.push({ at: seconds(alarm.sOnset) - onset, name: 'S' });
     if (evidence.waveform)
-      drawWaveform(waveform, evidence.waveform, { onset, raw: raw.control.checked }, 'Drag to zoom; a double click goes back.');
+      drawWaveform(waveform, evidence.waveform, { onset, marks, raw: raw.control.checked }, 'Drag to zoom; a double click goes back.');
     else waveform.explain('No samples were kept.');
     if (evidence.cusum) {
       const { statistic, threshold } = story.changes[0];
@@ -56,7 +60,8 @@ export function alarmPage(id, { refresh, act }) {
   }
 
   async function drawStations(alarm, events) {
-    stations.hidden = members.hidden = false;
+    stations.hidden = members.hidden = located.hidden = false;
+    show(located, solution(alarm));
     show(members, h('h2', null, 'Its stations'), alarmTable(events));
     const shown = events.slice(0, mostStations);
     const waveforms = await Promise.all(shown.map(async event => (await evidenceFor(event)).waveform));
@@ -68,8 +73,13 @@ export function alarmPage(id, { refresh, act }) {
       if (!stationPanels.has(event.id)) stationPanels.set(event.id, panel(event.stream, 'station', 140));
       const target = stationPanels.get(event.id);
       if (stations.children[i] !== target.element) stations.insertBefore(target.element, stations.children[i] ?? null);
-      if (waveforms[i]) drawWaveform(target, waveforms[i], { onset: seconds(alarm.onset), span });
+      const picks = alarm.picks.filter(pick => pick.stream === event.stream);
+      const marks = picks.map(pick => ({ at: seconds(pick.onset) - seconds(alarm.onset), name: pick.phase ?? 'onset' }));
+      if (waveforms[i]) drawWaveform(target, waveforms[i], { onset: seconds(alarm.onset), span, marks });
     });
+
+    // A revision can take a station out of the alarm.
+    [...stations.children].slice(shown.length).forEach(extra => extra.remove());
   }
 
   return {
@@ -88,6 +98,7 @@ export function alarmPage(id, { refresh, act }) {
         ),
         silenced,
       ),
+      located,
       waveform.element,
       stations,
       h('div', { class: 'columns' }, cusum.element, classes.element),
@@ -116,7 +127,7 @@ export function alarmPage(id, { refresh, act }) {
         table(
           [
             { name: 'UTC', class: 'whole', cell: change => time(change.time, 2).slice(11) },
-            { name: 'Change', class: 'whole', cell: change => change.state },
+            { name: 'Change', class: 'whole', cell: change => changeName(change, story.changes) },
             { name: 'News', cell: change => change.summary },
           ],
           story.changes,
@@ -151,11 +162,13 @@ const heading = (alarm, [raised]) => [
     ),
     alarmBadge(alarm),
   ),
-  h('p', { class: 'lead' }, raised.summary),
-  alarm.summary !== raised.summary && h('p', null, alarm.summary),
+  // A network alarm's latest record replaces its earlier ones, while that of any other kind adds to the first.
+  h('p', { class: 'lead' }, alarm.kind === 'network' ? alarm.summary : raised.summary),
+  alarm.kind !== 'network' && alarm.summary !== raised.summary && h('p', null, alarm.summary),
   facts([
     ['Onset (UTC)', time(alarm.onset, 3)],
     ['Raised after', duration(seconds(raised.time) - seconds(alarm.onset))],
+    ...eventFacts(alarm),
     [alarm.kind === 'regime' ? 'Model' : 'Verdict', verdict(alarm)],
     ['Label', alarm.label],
     ['Acknowledged (UTC)', time(alarm.acknowledged)],

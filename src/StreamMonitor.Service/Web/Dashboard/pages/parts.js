@@ -16,8 +16,10 @@ export const streamBadge = state => badge(...streamStates[state]);
 
 export const streamLink = id => h('a', { href: `#/streams/${encodeURIComponent(id)}` }, id);
 
-export const alarmBadge = alarm =>
-  alarm.state === 'cleared' ? badge('cleared') : alarm.acknowledged ? badge('acknowledged', 'warn') : badge('open', 'alarm');
+export function alarmBadge(alarm) {
+  if (alarm.state === 'cleared') return badge(alarm.withdrawn ? 'withdrawn' : 'cleared');
+  return alarm.acknowledged ? badge('acknowledged', 'warn') : badge('open', 'alarm');
+}
 
 export const verdict = ({ model, leading, probability }) =>
   [model ?? (leading && `undecided: ${leading}`), percent(probability)].filter(Boolean).join(' ') || null;
