@@ -6,6 +6,7 @@ using StreamMonitor.Cluster.Grains;
 using StreamMonitor.Service;
 using StreamMonitor.Service.Alarms;
 using StreamMonitor.Service.Host;
+using StreamMonitor.Service.Metadata;
 
 namespace StreamMonitor.Cluster;
 
@@ -28,6 +29,8 @@ internal sealed partial class ClusterService(MonitorSettings settings, AlarmFeed
         settings.Database.Open().Dispose();
         using var logging = new AlarmLog(loggers).Follow(feed);
         using var node = new Node(settings, feed, clock, _logger);
+        await using var stations = new StationUpdates(settings.StationQueries, settings.Database, node.Settings.UseFetched, clock, _logger);
+        await stations.StartAsync(stoppingToken);
         var monitor = new ClusterMonitor(node);
         await using var server = await WebServer.StartAsync(settings, monitor, feed, clock, loggers, once: false, stoppingToken);
         var supervising = Supervisor.RunAsync(node.PulseAsync, clock, stoppingToken);

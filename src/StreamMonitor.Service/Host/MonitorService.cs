@@ -3,6 +3,7 @@ using Microsoft.Extensions.Logging;
 using StreamMonitor.Engine.Alarms;
 using StreamMonitor.Engine.Networks;
 using StreamMonitor.Service.Alarms;
+using StreamMonitor.Service.Metadata;
 using StreamMonitor.Service.Pipeline;
 using StreamMonitor.Service.Sources;
 using StreamMonitor.Service.Status;
@@ -73,8 +74,12 @@ internal sealed partial class MonitorService(
         using var ledger = new Ledger(connection, clock, _logger, lease);
         Ledger = ledger;
 
-        using var alarmLog = new AlarmLog(loggers).Follow(feed);
+        // The stored metadata of the station services is in force before any alarm or stream is restored.
         using var live = new LiveSettings(settings, hooks => _dispatcher?.Use(hooks), clock, _logger);
+        await using var stations = new StationUpdates(settings.StationQueries, settings.Database, live.UseFetched, clock, _logger);
+        await stations.StartAsync(stoppingToken);
+
+        using var alarmLog = new AlarmLog(loggers).Follow(feed);
         using var dispatcher = new Dispatcher(ledger, settings.Networks, () => live.Profiles, feed, _logger);
         _dispatcher = dispatcher;
 

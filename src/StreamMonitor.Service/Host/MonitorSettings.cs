@@ -5,6 +5,7 @@ using StreamMonitor.Engine.Stations;
 using StreamMonitor.Engine.Stations.Formats;
 using StreamMonitor.Service.Alarms;
 using StreamMonitor.Service.Hooks;
+using StreamMonitor.Service.Metadata;
 using StreamMonitor.Service.Pipeline;
 using StreamMonitor.Service.Settings;
 using StreamMonitor.Service.Sources;
@@ -92,6 +93,9 @@ internal sealed class MonitorSettings
     internal WebSettings Web { get; }
 
     internal IReadOnlyList<Source> Sources { get; }
+
+    /// <summary>One for each source that names a station service.</summary>
+    internal IEnumerable<StationQuery> StationQueries => Sources.Select(StationQuery.Of).OfType<StationQuery>();
 
     internal IReadOnlyList<Hook> Hooks { get; }
 

@@ -1,24 +1,33 @@
 using StreamMonitor.Engine.Alarms;
+using StreamMonitor.Engine.Stations;
 using StreamMonitor.Service.Hooks;
+using StreamMonitor.Service.Metadata;
 using StreamMonitor.Service.Storage;
 
 namespace StreamMonitor.Service.Host;
 
-/// <summary>For the command <c>check</c>: tries to reach the store, the sources and the hooks that valid settings name.</summary>
+/// <summary>What <c>check</c> found of one part of the settings.</summary>
+/// <param name="Part">Its name.</param>
+/// <param name="Fault">What is wrong with it, or null.</param>
+/// <param name="Loaded">What metadata it gave, in words, or null.</param>
+internal sealed record CheckedPart(string Part, string? Fault = null, string? Loaded = null);
+
+/// <summary>For the command <c>check</c>: tries to reach the store, the servers and the hooks that valid settings name.</summary>
 internal static class SettingsCheck
 {
-    /// <summary>Each part that was tried, and what is wrong with it or null.</summary>
+    /// <summary>Each file of metadata that was loaded, and each part that was tried.</summary>
     /// <param name="settings">Already validated.</param>
     /// <param name="sendTest">Whether to send a test alarm and its all-clear to every hook, whatever its filter.</param>
     /// <param name="clock">For the time limits.</param>
-    public static async Task<(string Part, string? Fault)[]> RunAsync(MonitorSettings settings, bool sendTest, TimeProvider clock)
+    public static async Task<CheckedPart[]> RunAsync(MonitorSettings settings, bool sendTest, TimeProvider clock)
     {
-        List<Task<(string Part, string? Fault)>> attempts = [TryAsync("store", () => ProbeStore(settings.Database))];
+        List<Task<CheckedPart>> attempts = [TryAsync("store", () => ProbeStore(settings.Database))];
         foreach (var source in settings.Sources)
         {
             attempts.Add(TryAsync($"source {source.Name}", () => source.ProbeAsync(clock)));
         }
 
+        attempts.AddRange(settings.StationQueries.Select(query => FetchAsync(query, clock)));
         if (sendTest)
         {
             foreach (var hook in settings.Hooks)
@@ -27,25 +36,46 @@ internal static class SettingsCheck
             }
         }
 
-        var results = await Task.WhenAll(attempts);
+        CheckedPart[] results = [.. MetadataFiles(settings), .. await Task.WhenAll(attempts)];
         if (sendTest && settings.Hooks.Count == 0)
         {
-            return [.. results, ("hooks", "there is none to send a test to")];
+            return [.. results, new CheckedPart("hooks", "there is none to send a test to")];
         }
 
         return results;
     }
 
-    private static async Task<(string Part, string? Fault)> TryAsync(string part, Func<Task> attempt)
+    private static IEnumerable<CheckedPart> MetadataFiles(MonitorSettings settings)
+    {
+        if (settings.StationsFile is not null)
+        {
+            yield return new CheckedPart("stations", Loaded: settings.Profiles.Inventory.Describe());
+        }
+
+        foreach (var network in settings.Networks.Where(network => network.Velocities != VelocityModel.Usual))
+        {
+            yield return new CheckedPart($"velocities {network.Name}", Loaded: $"{network.Velocities.Layers.Count} layer(s)");
+        }
+    }
+
+    private static async Task<CheckedPart> FetchAsync(StationQuery query, TimeProvider clock)
+    {
+        Inventory? inventory = null;
+        var service = new StationService(query, clock);
+        var result = await TryAsync($"station service {query.Source}", async () => inventory = await service.FetchAsync(default));
+        return result with { Loaded = inventory?.Describe() };
+    }
+
+    private static async Task<CheckedPart> TryAsync(string part, Func<Task> attempt)
     {
         try
         {
             await attempt();
-            return (part, null);
+            return new CheckedPart(part);
         }
         catch (Exception error)
         {
-            return (part, error.Message);
+            return new CheckedPart(part, error.Message);
         }
     }
 

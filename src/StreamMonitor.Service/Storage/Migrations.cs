@@ -51,6 +51,7 @@ internal static class Migrations
         """,
         """
         CREATE TABLE unassociated (change TEXT PRIMARY KEY REFERENCES changes ON DELETE CASCADE);
+        CREATE TABLE station_answers (source TEXT PRIMARY KEY, question TEXT NOT NULL, fetched BIGINT NOT NULL, epochs TEXT NOT NULL);
         """,
     ];
 
@@ -58,7 +59,7 @@ internal static class Migrations
     public static readonly string[] Tables =
     [
         "alarms", "changes", "evidence", "deliveries", "streams", "positions", "silences", "leases", "inbox", "states", "state_edits",
-        "unassociated",
+        "unassociated", "station_answers",
     ];
 
     /// <exception cref="InvalidDataException">The store is of a newer version.</exception>

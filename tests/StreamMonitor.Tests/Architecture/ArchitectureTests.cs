@@ -17,7 +17,7 @@ public sealed class ArchitectureTests
             ["Host"],
             ["Web", "Status", "Exports"],
             ["Alarms"],
-            ["Pipeline", "Hooks"],
+            ["Pipeline", "Hooks", "Metadata"],
             ["Sources"],
             ["Storage"],
             ["Connections"],

@@ -30,16 +30,25 @@ internal static class CheckCommand
 
         // Settings with a fault would have thrown when they were loaded.
         var table = new ResultTable(terminal, parsed.GetValue(options.Json), "Part", "Result");
-        AddRow(table, "settings", fault: null);
-        foreach (var (part, fault) in results)
+        AddRow(table, new CheckedPart("settings"));
+        foreach (var result in results)
         {
-            AddRow(table, part, fault);
+            AddRow(table, result);
         }
 
         table.Finish();
         return results.All(result => result.Fault is null) ? 0 : 1;
     }
 
-    private static void AddRow(ResultTable table, string part, string? fault) =>
-        table.Add(new JsonObject { ["part"] = part, ["fault"] = fault }, part, fault ?? "ok");
+    private static void AddRow(ResultTable table, CheckedPart result)
+    {
+        var json = new JsonObject { ["part"] = result.Part, ["fault"] = result.Fault };
+        if (result.Loaded is not null)
+        {
+            json["loaded"] = result.Loaded;
+        }
+
+        string success = result.Loaded is null ? "ok" : $"ok: {result.Loaded}";
+        table.Add(json, result.Part, result.Fault ?? success);
+    }
 }

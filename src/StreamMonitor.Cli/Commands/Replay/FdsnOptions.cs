@@ -15,6 +15,9 @@ internal sealed class FdsnOptions(Command command)
     private readonly Option<string> _start = command.Text("--start", "TIME", "For --fdsn, as in 2024-01-31T23:00:00Z.");
     private readonly Option<string> _end = command.Text("--end", "TIME", "For --fdsn.");
 
+    private readonly Option<string> _stationService =
+        command.Text("--station-service", "URL", "For --fdsn, fetch the coordinates and responses from this station service.");
+
     /// <summary>The settings of the source, or none if the flags are not used.</summary>
     public (string Key, string? Value)[] Keys(ParseResult parsed)
     {
@@ -25,9 +28,10 @@ internal sealed class FdsnOptions(Command command)
             ($"Sources:{SourceName}:Start", parsed.GetValue(_start)),
             ($"Sources:{SourceName}:End", parsed.GetValue(_end)),
         ];
+        string? stationService = parsed.GetValue(_stationService);
         if (keys.All(key => key.Value is null))
         {
-            return [];
+            return stationService is null ? [] : throw new UsageException("--station-service goes with --fdsn; for files, use --stations");
         }
 
         if (keys.Any(key => key.Value is null))
@@ -35,6 +39,6 @@ internal sealed class FdsnOptions(Command command)
             throw new UsageException("--fdsn, --streams, --start and --end go together");
         }
 
-        return [($"Sources:{SourceName}:Type", "fdsn"), .. keys];
+        return [($"Sources:{SourceName}:Type", "fdsn"), ($"Sources:{SourceName}:StationService", stationService), .. keys];
     }
 }

@@ -2,6 +2,9 @@ using System.CommandLine;
 using StreamMonitor.Cli.Options;
 using StreamMonitor.Cli.Output;
 using StreamMonitor.Engine.Models;
+using StreamMonitor.Engine.Stations;
+using StreamMonitor.Service.Host;
+using StreamMonitor.Service.Metadata;
 using StreamMonitor.Waveforms;
 using StreamMonitor.Waveforms.Files;
 
@@ -35,7 +38,8 @@ internal static class ReplayCommand
         var stationsKey = ("Stations", parsed.GetValue(options.Stations));
         var settings = options.Settings.Load(parsed, defaultFile: null, forDaemon: false, [.. fdsnKeys, stationsKey]);
         var set = parsed.GetValue(options.Models) is { } path ? ModelSet.Load(path) : null;
-        var profiles = settings.Profiles.With(profile => profile with { Models = set ?? profile.Models });
+        var inventory = settings.Profiles.Inventory.Over(FetchStations(settings, terminal));
+        var profiles = settings.Profiles.With(profile => profile with { Models = set ?? profile.Models, Inventory = inventory });
         var (files, readOptions) = usesFdsn ? ([], new ReadOptions(terminal.Report)) : options.Recordings.Resolve(parsed, terminal);
         readOptions = readOptions with { Limits = settings.Limits };
         var report = new ReplayReport(terminal, parsed.GetValue(options.Json));
@@ -62,6 +66,25 @@ internal static class ReplayCommand
         report.Finish();
         stateFiles?.Write();
         RecordingOptions.RequireStreams(report.Streams, terminal);
+    }
+
+    /// <summary>What <c>--station-service</c> answers. If it fails, that is reported, and the replay goes on without it.</summary>
+    private static Inventory FetchStations(MonitorSettings settings, Terminal terminal)
+    {
+        if (settings.StationQueries.FirstOrDefault(query => query.Source == FdsnOptions.SourceName) is not { } query)
+        {
+            return Inventory.Empty;
+        }
+
+        try
+        {
+            return new StationService(query, TimeProvider.System).FetchAsync(CancellationToken.None).GetAwaiter().GetResult();
+        }
+        catch (IOException error)
+        {
+            terminal.Report(new InputNotice("--station-service", Place: null, error.Message, IsError: true));
+            return Inventory.Empty;
+        }
     }
 
     private static bool IsOnDisk(RecordingFile file)

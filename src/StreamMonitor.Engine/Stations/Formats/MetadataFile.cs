@@ -57,7 +57,8 @@ internal static class MetadataFile
         {
             int count = source.Read(buffer);
             _length += count;
-            return _length <= LargestMebibytes << 20 ? count : throw new FormatException($"it is above the limit of {LargestMebibytes} MiB");
+            bool isWithin = _length <= LargestMebibytes << 20;
+            return isWithin ? count : throw new FormatException($"it is above the limit of {LargestMebibytes} MiB");
         }
     }
 }

@@ -52,6 +52,7 @@ internal static partial class Sensitivities
         return (parts.Groups["once"].Success ? Response.Velocity : Response.Displacement, size);
     }
 
-    [GeneratedRegex(@"^(?<prefix>[cmnuµμ]?)(m|meters?|metres?)(?<once>/\(?(s|sec|second)(?<twice>(\*\*|\^)?2|²|[/*](s|sec|second))?\)?)?\z")]
+    [GeneratedRegex(
+        @"^(?<prefix>[cmnuµμ]?)(m|meters?|metres?)(?<once>/\(?(s|sec|second)(?<twice>(\*\*|\^)?2|²|[/*](s|sec|second))?\)?)?\z")]
     private static partial Regex GroundMotion();
 }

@@ -8,7 +8,7 @@ internal static class StationFile
 {
     private const int BytesLookedAt = 4096;
 
-    /// <exception cref="InvalidDataException">The file is wrong or has no station. The message has its name, the line and the cause.</exception>
+    /// <exception cref="InvalidDataException">It is wrong or has no station. The message has its path, the line and the cause.</exception>
     public static Inventory Load(string path) => MetadataFile.Load(path, ReadSome);
 
     /// <summary>Reads metadata that may hold no station.</summary>

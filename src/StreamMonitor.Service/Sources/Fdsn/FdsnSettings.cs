@@ -19,6 +19,9 @@ internal sealed record FdsnSettings : KindSettings
     /// <summary>The time limit of one request.</summary>
     public required TimeSpan Timeout { get; init; }
 
+    /// <summary>A station service from which to fetch the metadata of the streams.</summary>
+    public required Uri? StationService { get; init; }
+
     public required SourceSettings Common { get; init; }
 
     public static FdsnSettings Read(SettingsSection section)
@@ -40,6 +43,7 @@ internal sealed record FdsnSettings : KindSettings
             Start = start ?? 0,
             End = end ?? 0,
             Timeout = timeout,
+            StationService = section.Url("StationService"),
             Common = SourceSettings.Read(section),
         };
     }

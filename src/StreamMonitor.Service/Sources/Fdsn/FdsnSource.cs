@@ -6,6 +6,8 @@ internal sealed class FdsnSource(FdsnSettings settings) : Source(settings.Common
     /// <summary>The same data without a daemon, for <c>replay</c>.</summary>
     public FdsnWindow Window { get; } = new(settings);
 
+    public FdsnSettings Settings => settings;
+
     public override bool IsLive => false;
 
     public override string Origin => $"fdsn {settings.Start}";

@@ -32,6 +32,9 @@ internal sealed record SeedLinkSettings : KindSettings
     /// <summary>A dataselect service from which to fill gaps.</summary>
     public required Uri? Backfill { get; init; }
 
+    /// <summary>A station service from which to fetch the metadata of the streams.</summary>
+    public required Uri? StationService { get; init; }
+
     /// <summary>The arguments of the command AUTH, or null for no login.</summary>
     public required string? Credentials { get; init; }
 
@@ -50,6 +53,7 @@ internal sealed record SeedLinkSettings : KindSettings
         KeepAlive = section.Seconds("KeepAliveSeconds", 0.05, 3600) ?? TimeSpan.FromSeconds(60),
         Idle = section.Seconds("IdleSeconds", 0.1, 86_400) ?? TimeSpan.FromMinutes(10),
         Backfill = section.Url("Backfill"),
+        StationService = section.Url("StationService"),
         Credentials = ReadCredentials(section),
     };
 

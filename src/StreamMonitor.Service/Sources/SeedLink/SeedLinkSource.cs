@@ -5,6 +5,8 @@ namespace StreamMonitor.Service.Sources.SeedLink;
 /// <summary>Many stations on one connection to a SeedLink server, resumed where it broke off.</summary>
 internal sealed class SeedLinkSource(SeedLinkSettings settings) : Source(settings.Common)
 {
+    public SeedLinkSettings Settings => settings;
+
     public override string IfNoData => "the server may have none of the Streams";
 
     public override int Shards => settings.Shards;
