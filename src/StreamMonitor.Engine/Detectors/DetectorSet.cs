@@ -72,6 +72,16 @@ internal sealed class DetectorSet
     /// <inheritdoc cref="IDetector.Flush"/>
     public void Flush() => Flush(_detectors);
 
+    /// <inheritdoc cref="IDetector.Report"/>
+    public void Report()
+    {
+        _changes.BeginStep();
+        foreach (var detector in _detectors)
+        {
+            detector.Report(_changes);
+        }
+    }
+
     /// <summary>Clears the open alarms of all detectors.</summary>
     public void Close(long time, string reason) => Close(_detectors, time, reason);
 

@@ -30,6 +30,11 @@ internal interface IDetector
     {
     }
 
+    /// <summary>Follows a <see cref="Flush"/> unless the alarms are to be cleared. Each open alarm may say what it has learnt.</summary>
+    void Report(AlarmChanges changes)
+    {
+    }
+
     /// <summary>Clears every open alarm, with the reason as its summary, because the detector will hear no more of the stream.</summary>
     void Close(long time, string reason, AlarmChanges changes);
 

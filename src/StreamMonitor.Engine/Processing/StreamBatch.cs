@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using StreamMonitor.Engine.Sensors;
 using StreamMonitor.Waveforms;
 
 namespace StreamMonitor.Engine.Processing;
@@ -14,25 +15,26 @@ internal sealed class StreamBatch(int threads)
     private const int MostBlocks = 1024;
     private const int MostSamples = 1 << 19;
 
-    private readonly List<SampleBlock> _blocks = [];
+    private readonly List<(StreamProcessor Processor, SensorProcessor? Sensor, SampleBlock Block)> _blocks = [];
 
-    // For each processor, the indexes of its blocks.
-    private readonly Dictionary<StreamProcessor, List<int>> _places = [];
+    // For each sensor, and for the processor of each stream that has none, the indexes of its blocks.
+    private readonly Dictionary<object, List<int>> _places = [];
     private long _samples;
 
     public bool IsFull => _blocks.Count >= (threads > 1 ? MostBlocks : 1) || _samples >= MostSamples;
 
-    /// <summary>Takes over a block, for the processor of its stream.</summary>
-    public void Add(StreamProcessor processor, SampleBlock block)
+    /// <summary>Takes over a block, for the processor of its stream. The channels of one sensor share a thread.</summary>
+    public void Add(StreamProcessor processor, SampleBlock block, SensorProcessor? sensor = null)
     {
-        if (!_places.TryGetValue(processor, out var places))
+        object owner = (object?)sensor ?? processor;
+        if (!_places.TryGetValue(owner, out var places))
         {
             places = [];
-            _places[processor] = places;
+            _places[owner] = places;
         }
 
         places.Add(_blocks.Count);
-        _blocks.Add(block);
+        _blocks.Add((processor, sensor, block));
         _samples += block.Count;
     }
 
@@ -40,12 +42,13 @@ internal sealed class StreamBatch(int threads)
     public IReadOnlyList<BlockOutcome> Run()
     {
         var outcomes = new BlockOutcome[_blocks.Count];
-        void Process(KeyValuePair<StreamProcessor, List<int>> stream)
+        void Process(KeyValuePair<object, List<int>> owner)
         {
-            foreach (int place in stream.Value)
+            foreach (int place in owner.Value)
             {
-                using var block = _blocks[place];
-                outcomes[place] = new BlockOutcome(block.Stream, block.Start, block.End, stream.Key.Process(block));
+                var (processor, sensor, block) = _blocks[place];
+                outcomes[place] = Outcome(processor, sensor, block);
+                block.Dispose();
             }
         }
 
@@ -66,5 +69,11 @@ internal sealed class StreamBatch(int threads)
         _places.Clear();
         _samples = 0;
         return outcomes;
+    }
+
+    private static BlockOutcome Outcome(StreamProcessor processor, SensorProcessor? sensor, SampleBlock block)
+    {
+        var changes = sensor is null ? processor.Process(block) : sensor.Process(processor, block);
+        return new BlockOutcome(block.Stream, block.Start, block.End, changes) { WaitingSince = sensor?.WaitingSince };
     }
 }

@@ -1,6 +1,7 @@
 using StreamMonitor.Engine.Alarms;
 using StreamMonitor.Engine.Continuity;
 using StreamMonitor.Engine.Detectors;
+using StreamMonitor.Engine.Detectors.Events;
 using StreamMonitor.Engine.Detectors.States;
 using StreamMonitor.Engine.Models;
 using StreamMonitor.Engine.Profiles;
@@ -30,6 +31,8 @@ internal sealed class StreamProcessor : IOrderedSamples
     private double _sampleRate;
     private SampleScreen? _screen;
     private DetectorSet? _detectors;
+
+    private IChannelListener? _listener;
 
     /// <param name="stream">The stream's id.</param>
     /// <param name="profile">How it is monitored.</param>
@@ -106,10 +109,20 @@ internal sealed class StreamProcessor : IOrderedSamples
         return _changes.TakeAll();
     }
 
-    /// <summary>The input has ended: what was waiting for later samples is processed now. Open alarms stay open.</summary>
+    /// <summary>For a channel of a sensor, names where its samples go from now on. A snapshot does not include this.</summary>
+    public void SendSamplesTo(IChannelListener? listener)
+    {
+        _listener = listener;
+        _detectors?.Find<EventDetector>()?.Listener = listener;
+    }
+
+    /// <summary>
+    /// The input has ended: what was waiting for later samples is processed now. Open alarms stay open, and say what they have learnt.
+    /// </summary>
     public IReadOnlyList<Alarm> Flush()
     {
         FlushStages();
+        _detectors?.Report();
         return _changes.TakeAll();
     }
 
@@ -117,6 +130,7 @@ internal sealed class StreamProcessor : IOrderedSamples
     public IReadOnlyList<Alarm> Silence(double seconds)
     {
         FlushStages();
+        _detectors?.Report();
         if (HasStarted)
         {
             _quality.ReportSilence(Due, seconds, Profile.SilentSeconds);
@@ -252,6 +266,7 @@ internal sealed class StreamProcessor : IOrderedSamples
         _sampleRate = sampleRate;
         _detectors = new DetectorSet(new DetectorContext(Stream, sampleRate, Profile), _factories, _changes);
         _screen = new SampleScreen(sampleRate, _quality, _detectors);
+        SendSamplesTo(_listener);
     }
 
     private void ChangeRate(long time, double sampleRate)

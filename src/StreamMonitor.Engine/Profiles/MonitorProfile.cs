@@ -21,6 +21,15 @@ internal sealed record MonitorProfile
     public IReadOnlyCollection<AlarmKind> Kinds { get; init; } =
         [AlarmKind.Event, AlarmKind.Regime, AlarmKind.Nonlinearity, AlarmKind.Quality];
 
+    /// <summary>Which streams are watched together for events.</summary>
+    public Combination Combine { get; init; } = Combination.Channel;
+
+    /// <summary>
+    /// How far, in data time, a sensor's other channels may get ahead of one before the sensor goes on without it. Long records and slow
+    /// rates lengthen the wait.
+    /// </summary>
+    public double ChannelWaitSeconds { get; init; } = 120;
+
     /// <summary>The corner of the high-pass filter. Null gives 1 Hz for streams of 10 Hz and more, and 0 gives no filter.</summary>
     public double? HighPassHz { get; init; }
 
@@ -51,6 +60,10 @@ internal sealed record MonitorProfile
     /// <summary>How long a change must last to count as a learnt state. Null gives 120 s up to 250 Hz, and 16384 samples above.</summary>
     public double? StateSeconds { get; init; }
 
+    /// <summary>The id of the sensor that raises a stream's events under this profile, or null if the stream is monitored alone.</summary>
+    public string? SensorOf(string stream) =>
+        Combine == Combination.Station && Kinds.Contains(AlarmKind.Event) ? SensorName.Of(stream) : null;
+
     /// <summary>Whether another profile has the same settings, though its list of kinds and its model set may be other objects.</summary>
     public bool IsLike(MonitorProfile other) =>
         Kinds.SequenceEqual(other.Kinds)
@@ -69,6 +82,7 @@ internal sealed record MonitorProfile
             (nameof(Hop), Hop is >= 128 and <= 65_536 && Hop >= 4L * MaxLag, "must be from 128 to 65536, and at least four times MaxLag"),
             (nameof(Window), Hop < 1 || (Window % Hop == 0 && Window / Hop is >= 1 and <= 64), "must be 1 to 64 times Hop"),
             (nameof(ReorderSeconds), ReorderSeconds is >= 0 and <= 86_400, "must be from 0 to 86400"),
+            (nameof(ChannelWaitSeconds), ChannelWaitSeconds is >= 0 and <= 86_400, "must be from 0 to 86400"),
             (nameof(SilentSeconds), SilentSeconds is >= 0 and <= 1e7, "must be from 0 to 10000000"),
             (nameof(RegimeThreshold), RegimeThreshold is null or (>= 1 and <= 1e6), "must be from 1 to 1000000"),
             (nameof(StateSeconds), StateSeconds is null or (>= 0 and <= 1e8), "must be from 0 to 100000000"),

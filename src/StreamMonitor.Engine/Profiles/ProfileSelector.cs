@@ -35,6 +35,16 @@ internal sealed class ProfileSelector
         return _fallback;
     }
 
+    /// <summary>
+    /// The profile of the sensor that a channel belongs to. Its channels may have different ones, and which channels there are is not
+    /// known beforehand. So it is that of the vertical's id, or of the first other id whose profile combines it.
+    /// </summary>
+    public MonitorProfile ForSensorOf(string channel)
+    {
+        var ids = SensorName.Letters.Select(letter => channel[..^1] + letter);
+        return For(ids.FirstOrDefault(id => For(id).SensorOf(id) is not null) ?? channel);
+    }
+
     /// <summary>The same choices, with one change made to every profile.</summary>
     public ProfileSelector With(Func<MonitorProfile, MonitorProfile> change) =>
         new(_rules.Select(rule => (rule.Pattern, change(rule.Profile))), change(_fallback));

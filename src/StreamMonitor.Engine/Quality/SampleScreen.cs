@@ -10,15 +10,17 @@ namespace StreamMonitor.Engine.Quality;
 /// </summary>
 internal sealed class SampleScreen(double sampleRate, QualityAlarms quality, DetectorSet output)
 {
+    /// <summary>
+    /// The most samples that are held: a suspect and those behind it. With fewer, the first sample of a sharp arrival could look like a
+    /// spike, if the next few happen to be small.
+    /// </summary>
+    public const int MostHeld = 12;
+
     // A sample that jumps by this many usual steps may be a spike.
     private const double SpikeSteps = 15;
 
     // It is one if the signal then returns, and goes on in steps of less than this share of the jump.
     private const double CalmShareOfJump = 0.3;
-
-    // The most samples that are held: a suspect and those behind it. With fewer, the first sample of a sharp arrival could look like a
-    // spike, if the next few happen to be small.
-    private const int MostHeld = 12;
 
     // Where repeats are rare, this many equal values are a hole that the recorder has filled in.
     private const int EqualToBeFilled = 4;

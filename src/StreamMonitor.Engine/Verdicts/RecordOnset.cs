@@ -45,7 +45,11 @@ internal static class RecordOnset
     {
         var processor = new StreamProcessor("record", new MonitorProfile { Kinds = [AlarmKind.Event], AlarmsPerDay = alarmsPerDay });
         using var block = new SampleBlock(processor.Stream, 0, sampleRate, samples);
-        Alarm[] changes = [.. processor.Process(block), .. processor.Flush()];
+        var during = processor.Process(block);
+
+        // An event that is still open at the end of the record is weighed by what it had reported until then.
+        var atEnd = processor.Flush().Where(change => change.State != AlarmState.Updated);
+        Alarm[] changes = [.. during, .. atEnd];
         if (changes.Length == 0)
         {
             return null;

@@ -40,6 +40,8 @@ internal static class ProfileSettings
             AlarmsPerDay = section.Number(nameof(MonitorProfile.AlarmsPerDay)) ?? Defaults.AlarmsPerDay,
             Models = ReadModels(section),
             Kinds = section.Choices("Kinds", Defaults.Kinds, kind => kind.Name()) ?? Defaults.Kinds,
+            Combine = section.Choice<Combination>(nameof(MonitorProfile.Combine)) ?? Defaults.Combine,
+            ChannelWaitSeconds = section.Number(nameof(MonitorProfile.ChannelWaitSeconds)) ?? Defaults.ChannelWaitSeconds,
             HighPassHz = section.Number(nameof(MonitorProfile.HighPassHz)),
             Decimation = section.Integer(nameof(MonitorProfile.Decimation)) ?? Defaults.Decimation,
             MaxLag = section.Integer(nameof(MonitorProfile.MaxLag)) ?? Defaults.MaxLag,

@@ -28,6 +28,7 @@ public sealed class ArchitectureTests
             ["Training"],
             ["Verdicts", "Networks", "Analysis"],
             ["Processing"],
+            ["Sensors"],
             ["Quality"],
             ["Detectors"],
             ["Conditioning", "Snapshots"],

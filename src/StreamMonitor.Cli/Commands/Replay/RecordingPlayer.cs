@@ -1,5 +1,6 @@
 using StreamMonitor.Engine.Processing;
 using StreamMonitor.Engine.Profiles;
+using StreamMonitor.Engine.Sensors;
 using StreamMonitor.Service.Host;
 using StreamMonitor.Waveforms;
 
@@ -18,6 +19,8 @@ internal sealed class RecordingPlayer(
     {
         var networks = new ReplayNetworks(settings.Networks, profiles, report, file);
         var processors = new OrderedDictionary<string, StreamProcessor>();
+        var sensors = new OrderedDictionary<string, SensorProcessor>();
+        var sensorOfChannel = new Dictionary<string, SensorProcessor>();
         foreach (var block in blocks)
         {
             if (!processors.TryGetValue(block.Stream, out var processor))
@@ -31,10 +34,18 @@ internal sealed class RecordingPlayer(
 
                 processor = new StreamProcessor(block.Stream, profiles.For(block.Stream));
                 processors.Add(block.Stream, processor);
+                if (processor.Profile.SensorOf(block.Stream) is { } id)
+                {
+                    // A sensor waits for a channel from when it is connected, so the blocks before the channel's first go first.
+                    networks.Take(_batch.Run());
+                    sensors.TryAdd(id, new SensorProcessor(id, profiles.ForSensorOf(block.Stream)));
+                    sensors[id].Connect(processor);
+                    sensorOfChannel[block.Stream] = sensors[id];
+                }
             }
 
             report.Progress(block);
-            _batch.Add(processor, block);
+            _batch.Add(processor, block, sensorOfChannel.GetValueOrDefault(block.Stream));
 
             // The blocks of a single stream cannot run side by side, so there is nothing to wait for.
             if (_batch.IsFull || processors.Count == 1)
@@ -49,6 +60,12 @@ internal sealed class RecordingPlayer(
             networks.Take(processor.Flush());
             report.EndStream(processor);
             stateFiles?.Add(processor);
+        }
+
+        foreach (var sensor in sensors.Values)
+        {
+            networks.Take(sensor.Flush());
+            report.EndSensor(sensor);
         }
 
         networks.Finish();

@@ -3,6 +3,7 @@ using Spectre.Console;
 using StreamMonitor.Cli.Output;
 using StreamMonitor.Engine.Alarms;
 using StreamMonitor.Engine.Processing;
+using StreamMonitor.Engine.Sensors;
 using StreamMonitor.Waveforms;
 
 namespace StreamMonitor.Cli.Commands.Replay;
@@ -90,6 +91,14 @@ internal sealed class ReplayReport(Terminal terminal, bool json)
         }
 
         _warmUps.Add(processor);
+    }
+
+    public void EndSensor(SensorProcessor sensor)
+    {
+        if (sensor.Remarks() is { } remarks)
+        {
+            terminal.Note($"{sensor.Sensor}: {remarks}");
+        }
     }
 
     public void Finish()

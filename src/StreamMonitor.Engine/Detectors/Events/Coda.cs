@@ -18,10 +18,11 @@ internal enum CodaTurn
 }
 
 /// <summary>Follows the innovations of an open event, under the frozen background, to its end.</summary>
-internal sealed class Coda(double sampleRate)
+/// <param name="sampleRate">The rate of the innovations.</param>
+/// <param name="calmPower">A frame is calm below this power, in units of the background.</param>
+internal sealed class Coda(double sampleRate, double calmPower)
 {
-    // A frame is calm below this power and this mean, both in units of the background.
-    private const double CalmPower = 2;
+    // The mean of a calm frame is below this, in units of the background.
     private const double CalmMean = 0.5;
 
     // An event has died away after calm frames for a quarter of its length, within these limits. A loud frame takes back two of them.
@@ -83,6 +84,9 @@ internal sealed class Coda(double sampleRate)
         }
     }
 
+    /// <summary>Whether the event has fallen to a tenth of its peak, late enough for its S wave to have passed.</summary>
+    public bool HasFaded => _hasFaded;
+
     /// <summary>The highest that the CUSUM against the background has been.</summary>
     public double PeakEvidence => _peakEvidence;
 
@@ -102,13 +106,13 @@ internal sealed class Coda(double sampleRate)
         _peakEvidence = evidence;
     }
 
-    /// <summary>Takes a standardised innovation.</summary>
-    public CodaTurn Step(double z)
+    /// <summary>Takes the standardised innovations of one time.</summary>
+    public CodaTurn Step(JointInnovation innovation)
     {
-        _evidence = double.MaxNative(0, _evidence + OnsetCusum.Louder.Evidence(z * z));
+        _evidence = double.MaxNative(0, _evidence + innovation.Evidence);
         _peakEvidence = double.MaxNative(_peakEvidence, _evidence);
-        _frameSum += z;
-        _frameSquares += z * z;
+        _frameSum += innovation.Vertical;
+        _frameSquares += innovation.Power;
         _inFrame++;
         if (_inFrame < _frame)
         {
@@ -160,7 +164,7 @@ internal sealed class Coda(double sampleRate)
             _hasFaded = true;
         }
 
-        bool isCalm = power < CalmPower && Math.Abs(mean) < CalmMean;
+        bool isCalm = power < calmPower && Math.Abs(mean) < CalmMean;
         _calmFrames = isCalm ? _calmFrames + 1 : Math.Max(0, _calmFrames - CalmFramesTakenBack);
     }
 

@@ -29,7 +29,7 @@ internal sealed class EventVerdicts : IDetector
     private long _count;
     private long _time;
 
-    private EventVerdicts(string stream, double sampleRate, VerdictSettings settings)
+    public EventVerdicts(string stream, double sampleRate, VerdictSettings settings)
     {
         _stream = stream;
         _sampleRate = sampleRate;
@@ -44,13 +44,19 @@ internal sealed class EventVerdicts : IDetector
 
     public Section Section => _settings.Section;
 
+    /// <summary>A channel of a sensor gets none, because the sensor has its own.</summary>
     public static IDetector? Create(DetectorContext context) =>
-        VerdictSettings.Of(context) is { } settings ? new EventVerdicts(context.Stream, context.SampleRate, settings) : null;
+        VerdictSettings.Of(context) is { } settings && context.Profile.SensorOf(context.Stream) is null
+            ? new EventVerdicts(context.Stream, context.SampleRate, settings)
+            : null;
 
-    public void Hear(in SignalBlock block, AlarmChanges changes)
+    public void Hear(in SignalBlock block, AlarmChanges changes) => Hear(block.Received, changes);
+
+    /// <summary>Takes received samples, and the event changes that have been made in this step.</summary>
+    public void Hear(in SampleRun received, AlarmChanges changes)
     {
-        var times = block.Received.Times;
-        var samples = block.Received.Channel(0);
+        var times = received.Times;
+        var samples = received.Channel(0);
         var events = changes.Withdraw(AlarmKind.Event);
 
         // Each change is taken after the sample that decided it, and before the next.
@@ -76,11 +82,10 @@ internal sealed class EventVerdicts : IDetector
     public void Flush(AlarmChanges changes)
     {
         TakeAll(changes.Withdraw(AlarmKind.Event), changes);
-        foreach (var open in _open.FindAll(open => !open.IsFinal))
-        {
-            Judge(open, isLastChance: true, changes);
-        }
+        JudgeAll(changes);
     }
+
+    public void Report(AlarmChanges changes) => TakeAll(changes.Withdraw(AlarmKind.Event), changes);
 
     /// <summary>The final verdicts release the all-clears that were held. The event detector clears any other event.</summary>
     public void Close(long time, string reason, AlarmChanges changes) => Flush(changes);
@@ -110,6 +115,12 @@ internal sealed class EventVerdicts : IDetector
 
     private void Observe(long time, double x, AlarmChanges changes)
     {
+        // The verdicts are dated before the gap, so that no record of an event claims that it went on in there.
+        if (_open.Count > 0 && LongGap.LiesBetween(_time, time, _sampleRate))
+        {
+            JudgeAll(changes);
+        }
+
         int missing = MissingBefore(time);
         _time = time;
         for (int i = 0; i < missing; i++)
@@ -194,6 +205,14 @@ internal sealed class EventVerdicts : IDetector
 
         long age = (long)Math.Round(DataTime.SecondsBetween(raised.Onset, _time) * _sampleRate);
         _open.Add(new OpenEvent(_stream, _settings.Set, raised, onsetIndex: _count - 1 - age));
+    }
+
+    private void JudgeAll(AlarmChanges changes)
+    {
+        foreach (var open in _open.FindAll(open => !open.IsFinal))
+        {
+            Judge(open, isLastChance: true, changes);
+        }
     }
 
     /// <summary>Judges an event on its next phase or, at the last chance, on as many phases as have been heard.</summary>

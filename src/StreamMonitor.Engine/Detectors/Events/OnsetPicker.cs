@@ -1,73 +1,55 @@
-using System.Numerics.Tensors;
-using StreamMonitor.TimeSeries;
-
 namespace StreamMonitor.Engine.Detectors.Events;
 
-/// <summary>Keeps the latest innovations, and finds the maximum-likelihood change point among them.</summary>
+/// <summary>A change point among the latest innovations.</summary>
+/// <param name="Samples">How many of the latest samples follow the change.</param>
+/// <param name="Power">The mean square of their innovations, over all channels.</param>
+internal readonly record struct Rise(int Samples, double Power);
+
+/// <summary>Finds the maximum-likelihood change point that the latest innovations of one or more channels share.</summary>
 internal sealed class OnsetPicker(double sampleRate)
 {
-    // An innovation that has overflowed a float is taken to be this large.
-    private const float LargestInnovation = 1e18f;
-
-    // A ring, in which the next innovation goes to the place _next.
-    private readonly float[] _innovations = new float[CapacityAt(sampleRate)];
-
     // The samples before an excursion that show the level which it rose from: two seconds, within limits.
     private readonly int _leadIn = (int)Math.Clamp(2 * sampleRate, 20, 200);
-    private int _next;
-    private int _count;
 
     /// <summary>The most samples by which an onset can precede its alarm: twenty seconds, within limits.</summary>
     public static int CapacityAt(double sampleRate) => (int)Math.Clamp(20 * sampleRate, 256, 8192);
 
-    public void Add(double z)
-    {
-        _innovations[_next] = (float)z;
-        _next = _next + 1 == _innovations.Length ? 0 : _next + 1;
-        _count = Math.Min(_count + 1, _innovations.Length);
-    }
-
-    public void Add(ReadOnlySpan<double> z)
-    {
-        _count = Math.Min(_count + z.Length, _innovations.Length);
-        while (!z.IsEmpty)
-        {
-            var target = _innovations.AsSpan(_next, Math.Min(z.Length, _innovations.Length - _next));
-            TensorPrimitives.ConvertTruncating(z[..target.Length], target);
-            _next = (_next + target.Length) % _innovations.Length;
-            z = z[target.Length..];
-        }
-    }
-
-    public void Reset() => _count = 0;
+    /// <summary>
+    /// The most innovations that a <see cref="Pick"/> with this reach reads. The reach grows no faster than samples come, so no later
+    /// pick can need an older one.
+    /// </summary>
+    public long SamplesRead(int reach) => (long)reach + _leadIn;
 
     /// <summary>
-    /// How many of the latest samples, at most <paramref name="reach"/>, follow the change, and their mean square.
-    /// A new mean m over n samples gains ½ n m² in log-likelihood. For a rise in variance, the variance before is fitted too,
-    /// so that a weak precursor does not draw the onset away from the main arrival.
+    /// Finds the change among the latest <paramref name="reach"/> samples. A new mean m over n samples gains ½ n m² in log-likelihood.
+    /// For a rise in variance, the variance before is fitted too, so that a weak precursor does not draw the onset away from the main
+    /// arrival. Each channel has its own mean and variances, and the gains are summed.
     /// </summary>
-    public (int Samples, double Power) Pick(int reach, bool levelShift)
+    public Rise Pick(IReadOnlyList<EventChannel> channels, int reach, bool levelShift)
     {
-        int total = (int)Math.Min((long)reach + _leadIn, _count);
-        var squaresBefore = new double[total + 1];
-        for (int n = total - 1; n >= 0; n--)
-        {
-            squaresBefore[n] = squaresBefore[n + 1] + (Latest(n) * Latest(n));
-        }
+        int total = (int)Math.Min(SamplesRead(reach), channels.Max(channel => channel.Innovations.Count));
+        Moments[][] before = [.. channels.Select(channel => MomentsBefore(channel.Innovations, total))];
+        var after = new Moments[channels.Count];
 
-        var best = (Samples: 1, Power: 1.0);
+        var best = new Rise(Samples: 1, Power: 1);
         double bestGain = double.MinValue;
-        double sum = 0;
-        double squares = 0;
         for (int n = 1; n <= Math.Min(reach, total); n++)
         {
-            sum += Latest(n - 1);
-            squares += Latest(n - 1) * Latest(n - 1);
-            bool rises = squares * (total - n) >= squaresBefore[n] * n;
-            double gain = levelShift ? sum * sum / n : -Deviance(squares, n) - Deviance(squaresBefore[n], total - n);
-            if (gain > bestGain && (levelShift || rises))
+            double gain = 0;
+            Moments allBefore = default;
+            Moments allAfter = default;
+            for (int c = 0; c < channels.Count; c++)
             {
-                best = (Samples: n, Power: squares / n);
+                after[c] = after[c].With(channels[c].Innovations.Latest(n - 1));
+                gain += levelShift ? after[c].GainOfMean : -after[c].Deviance - before[c][n].Deviance;
+                allBefore = allBefore.With(before[c][n]);
+                allAfter = allAfter.With(after[c]);
+            }
+
+            bool rises = allAfter.Squares * allBefore.Count >= allBefore.Squares * allAfter.Count;
+            if (gain > bestGain && allAfter.Count > 0 && (levelShift || rises))
+            {
+                best = new Rise(n, allAfter.Squares / allAfter.Count);
                 bestGain = gain;
             }
         }
@@ -75,29 +57,40 @@ internal sealed class OnsetPicker(double sampleRate)
         return best;
     }
 
-    /// <summary>
-    /// Only the innovations that a <see cref="Pick"/> with this reach would read are saved. The reach grows no faster than samples
-    /// come, so no later pick can need an older one.
-    /// </summary>
-    public void Transfer(StateArchive archive, int reach)
+    /// <summary>The mean square of some channels' latest innovations, or NaN if they have none.</summary>
+    public static double MeanSquare(IEnumerable<EventChannel> channels, int samples)
     {
-        int count = (int)Math.Min((long)reach + _leadIn, _count);
-        archive.Count(ref count, _innovations.Length);
-        if (archive.IsRestoring)
+        Moments all = default;
+        foreach (var channel in channels)
         {
-            _next = count % _innovations.Length;
-            _count = count;
+            all = all.With(MomentsBefore(channel.Innovations, samples)[0]);
         }
 
-        int oldest = (_next - count + _innovations.Length) % _innovations.Length;
-        int unwrapped = Math.Min(count, _innovations.Length - oldest);
-        archive.Values(_innovations.AsSpan(oldest, unwrapped));
-        archive.Values(_innovations.AsSpan(0, count - unwrapped));
+        return all.Squares / all.Count;
     }
 
-    /// <summary>−2 ln L, less a constant, of n samples at their own variance or the background's, whichever is larger.</summary>
-    private static double Deviance(double squares, int n) => squares > n ? n * (1 + Math.Log(squares / n)) : squares;
+    /// <summary>Element n describes the latest <paramref name="total"/> innovations without the latest n.</summary>
+    private static Moments[] MomentsBefore(FloatRing innovations, int total)
+    {
+        var before = new Moments[total + 1];
+        for (int n = total - 1; n >= 0; n--)
+        {
+            before[n] = before[n + 1].With(innovations.Latest(n));
+        }
 
-    private double Latest(int age) =>
-        Math.Clamp(_innovations[(_next - 1 - age + _innovations.Length) % _innovations.Length], -LargestInnovation, LargestInnovation);
+        return before;
+    }
+
+    /// <summary>The number, the sum and the sum of squares of the innovations of a stretch.</summary>
+    private readonly record struct Moments(int Count, double Sum, double Squares)
+    {
+        /// <summary>−2 ln L, less a constant, at the stretch's own variance or the background's, whichever is larger.</summary>
+        public double Deviance => Squares > Count ? Count * (1 + Math.Log(Squares / Count)) : Squares;
+
+        public double GainOfMean => Count > 0 ? Sum * Sum / Count : 0;
+
+        public Moments With(double z) => double.IsNaN(z) ? this : new Moments(Count + 1, Sum + z, Squares + (z * z));
+
+        public Moments With(Moments other) => new(Count + other.Count, Sum + other.Sum, Squares + other.Squares);
+    }
 }

@@ -13,6 +13,7 @@ internal sealed class OpenEvent(string stream, ModelSet set, Alarm? raised = nul
     // A smaller move of the probability is not worth a message.
     private const double NotableMove = 0.1;
 
+    private readonly ReportedMeasures _measures = new();
     private long _onset = raised?.Onset ?? 0;
     private long _onsetIndex = onsetIndex;
     private double _statistic = raised?.Statistic ?? 0;
@@ -46,11 +47,13 @@ internal sealed class OpenEvent(string stream, ModelSet set, Alarm? raised = nul
     {
         _heldSummary = cleared.Summary;
         _statistic = cleared.Statistic;
+        _measures.Take(cleared);
     }
 
     public Alarm WithVerdict(Alarm change)
     {
         _statistic = change.Statistic;
+        _measures.Take(change);
         return change with
         {
             Model = _answer == None ? null : set.NameOf(_answer),
@@ -87,6 +90,11 @@ internal sealed class OpenEvent(string stream, ModelSet set, Alarm? raised = nul
         archive.Value(ref _answer);
         archive.Finite(ref _probability);
         archive.Text(ref _heldSummary);
+        if (archive.Version > 1)
+        {
+            _measures.Transfer(archive);
+        }
+
         archive.Require(_isFinal || _stagesHeard < set.Events.Stages.Length, "the stage of an event");
         archive.Require(_leader >= None && _leader < set.Names.Count && _answer >= None && _answer <= set.Names.Count, "a verdict");
     }
@@ -122,7 +130,7 @@ internal sealed class OpenEvent(string stream, ModelSet set, Alarm? raised = nul
             : $"{opening} {leader}, with a probability of {probability}.";
     }
 
-    private Alarm Change(AlarmState state, long time, string summary) => WithVerdict(new Alarm
+    private Alarm Change(AlarmState state, long time, string summary) => WithVerdict(_measures.AddTo(new Alarm
     {
         Kind = AlarmKind.Event,
         State = state,
@@ -132,5 +140,5 @@ internal sealed class OpenEvent(string stream, ModelSet set, Alarm? raised = nul
         Statistic = _statistic,
         Threshold = _threshold,
         Summary = summary,
-    });
+    }));
 }

@@ -16,8 +16,9 @@ internal sealed record VerdictSettings(ModelSet Set, EventClasses Classes, int O
     // The samples that are kept take 16 bytes each, so this limits them to 4 MiB even with heavy decimation.
     private const int MostSamplesKept = 1 << 18;
 
-    public Section Section => new("verdicts", Version: 1, $"Models={Convert.ToHexString(Set.Fingerprint)} OldestOnset={OldestOnset}")
+    public Section Section => new("verdicts", Version: 2, $"Models={Convert.ToHexString(Set.Fingerprint)} OldestOnset={OldestOnset}")
     {
+        OldestVersion = 1,
         Requires = EventSettings.SectionName,
     };
 
