@@ -55,7 +55,7 @@ internal static class ReplayCommand
         {
             foreach (var file in files)
             {
-                player.Play(file.Read(readOptions), file.Path);
+                player.Play(TimeOrder.Merge([file], readOptions), file.Path);
             }
         }
         else
