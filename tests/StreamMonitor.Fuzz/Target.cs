@@ -19,6 +19,8 @@ internal sealed record Target(Func<IEnumerable<byte[]>> Seeds, Func<byte[], bool
         ["datacast"] = new(DatacastTarget.Seeds, DatacastTarget.Read),
         ["models"] = new(ModelSetTarget.Seeds, ModelSetTarget.Read),
         ["snapshot"] = new(SnapshotTarget.Seeds, SnapshotTarget.Read),
+        ["stations"] = new(MetadataTarget.StationSeeds, MetadataTarget.ReadStations),
+        ["velocities"] = new(MetadataTarget.VelocitySeeds, MetadataTarget.ReadVelocities),
     };
 
     /// <summary>Reads the input, and throws if that allocates out of all proportion to it.</summary>

@@ -57,11 +57,12 @@ internal sealed partial class SourceMetadata(StationQuery query, Database databa
         var retry = FirstRetry;
         while (!stop.IsCancellationRequested)
         {
+            var began = clock.GetUtcNow();
             bool hasFetched = await TryFetchAsync(retry, stop);
-            _settled.TrySetResult();
-            var wait = hasFetched ? RefreshInterval : retry;
+            var due = hasFetched ? began + RefreshInterval : clock.GetUtcNow() + retry;
             retry = hasFetched ? FirstRetry : TimeSpan.FromTicks(Math.Min(2 * retry.Ticks, LongestRetry.Ticks));
-            await FollowStoreAsync(wait, stop);
+            _settled.TrySetResult();
+            await FollowStoreAsync(due, stop);
         }
     }
 
@@ -89,13 +90,12 @@ internal sealed partial class SourceMetadata(StationQuery query, Database databa
         }
     }
 
-    /// <summary>Lets a time pass, in which a failed write is made up for and the answers of other nodes are taken up.</summary>
-    private async Task FollowStoreAsync(TimeSpan time, CancellationToken stop)
+    /// <summary>Waits until a time. Meanwhile a failed write is made up for, and the answers of other nodes are taken up.</summary>
+    private async Task FollowStoreAsync(DateTimeOffset until, CancellationToken stop)
     {
-        long began = clock.GetTimestamp();
-        for (var left = time; left > TimeSpan.Zero && !stop.IsCancellationRequested; left = time - clock.GetElapsedTime(began))
+        while (clock.GetUtcNow() < until && !stop.IsCancellationRequested)
         {
-            await clock.PauseAsync(left < StoreInterval ? left : StoreInterval, stop);
+            await clock.PauseAsync(StoreInterval, stop);
             if (_isUnsaved && _answer is { } answer)
             {
                 Save(answer);
