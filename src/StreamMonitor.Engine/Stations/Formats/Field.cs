@@ -17,7 +17,7 @@ internal readonly record struct Field(string Name, string Text, long Line)
     // In metres. A sensor in a building has a negative depth.
     private const double LeastDepth = -1000;
 
-    /// <summary>Whether a comma is known to mark decimals, as it does in a table with semicolons.</summary>
+    /// <summary>Whether the numbers beside it have a decimal comma.</summary>
     public bool HasDecimalComma { get; init; }
 
     /// <summary>Whether it is empty, or holds one of the words that programs write for no value.</summary>
@@ -29,7 +29,8 @@ internal readonly record struct Field(string Name, string Text, long Line)
     /// <summary>A number with a decimal point or a decimal comma.</summary>
     public double Number()
     {
-        string plain = Text.Replace(',', '.').Replace('\u2212', '-');
+        // Spreadsheets may write a true minus sign, and mark thousands with spaces that do not break.
+        string plain = Text.Replace(',', '.').Replace('\u2212', '-').Replace("\u00A0", "").Replace("\u202F", "");
         bool isNumber = double.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out double value);
         return isNumber && double.IsFinite(value) ? value : throw Fault("must be a plain number such as 12.5");
     }
@@ -40,9 +41,13 @@ internal readonly record struct Field(string Name, string Text, long Line)
         return value >= least && value <= most ? value : throw Fault(FormattableString.Invariant($"must be from {least} to {most} {unit}"));
     }
 
-    /// <summary>A number that can exceed 1000, so that a comma in it could also mark thousands.</summary>
-    public Field WithoutThousands() =>
-        HasDecimalComma || !Dialect.MayHaveThousands(Text) ? this : throw Fault("its comma may mark decimals or thousands");
+    /// <summary>For a number that can exceed 1000. Refuses it if it has the other decimal mark where thousands would be marked.</summary>
+    public Field WithoutThousands()
+    {
+        var (mark, name) = HasDecimalComma ? ('.', "point") : (',', "comma");
+        bool isAmbiguous = Text.Contains(mark) && Dialect.MayHaveThousands(Text.Replace(mark, ','));
+        return isAmbiguous ? throw Fault($"its {name} may mark decimals or thousands") : this;
+    }
 
     public double Latitude() => Number(-90, 90, "degrees");
 

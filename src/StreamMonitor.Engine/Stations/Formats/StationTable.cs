@@ -55,9 +55,15 @@ internal static class StationTable
     private static Epoch ReadEpoch(TextTable.Row row)
     {
         var (station, channel) = ReadNames(row);
-        var site = new Site(station, row[Latitude].Latitude(), row[Longitude].Longitude(), row[Elevation].Elevation() - row[Depth].Depth());
+
+        // Coordinates never reach 1000, so they show which mark the row uses for decimals.
+        bool hasDecimalComma = row[Latitude].Text.Contains(',') || row[Longitude].Text.Contains(',');
+        Field Large(Column column) => row[column] with { HasDecimalComma = hasDecimalComma };
+
+        var ground = new Site(station, row[Latitude].Latitude(), row[Longitude].Longitude(), Large(Elevation).Elevation());
+        var site = ground with { ElevationMetres = ground.ElevationMetres - Large(Depth).Depth() };
         var (start, end) = EpochList.Span(row[Start], row[End]);
-        var response = channel is null ? null : Sensitivities.Read(row[Scale], row[ScaleFrequency], row[ScaleUnits].Text);
+        var response = channel is null ? null : Sensitivities.Read(Large(Scale), row[ScaleFrequency], row[ScaleUnits].Text);
         return new Epoch(site, start, end) { Channel = channel, Response = response };
     }
 

@@ -88,10 +88,10 @@ internal sealed class StationXml(XmlCursor xml)
         var coordinates = new Coordinates(xml);
         Epoch Station() => new(coordinates.ToSite(name), start, end);
 
-        // The schema puts a station's coordinates before its channels.
+        // The schema puts a station's coordinates before its channels. Some services write a bare channel where none is selected.
         foreach (string child in xml.Children())
         {
-            if (child == "Channel")
+            if (child == "Channel" && !xml.IsBare)
             {
                 ReadChannel(Station());
             }

@@ -140,9 +140,6 @@ internal sealed class TextTable(IReadOnlyList<Column> columns, string expected)
 
         public long Line { get; }
 
-        public Field this[Column column] => new(column.Name, _cells.ElementAtOrDefault(_header.Places[column]) ?? "", Line)
-        {
-            HasDecimalComma = _header.Dialect.Separator == ';',
-        };
+        public Field this[Column column] => new(column.Name, _cells.ElementAtOrDefault(_header.Places[column]) ?? "", Line);
     }
 }

@@ -38,6 +38,9 @@ internal sealed class XmlCursor : IDisposable
 
     public long Line => ((IXmlLineInfo)_reader).LineNumber;
 
+    /// <summary>Whether the present element has neither attributes nor content.</summary>
+    public bool IsBare => _reader is { IsEmptyElement: true, HasAttributes: false };
+
     public Field Attribute(string name) => new(name, _reader.GetAttribute(name)?.Trim() ?? "", Line);
 
     /// <summary>Stands for a child that the present element may turn out not to have.</summary>

@@ -22,13 +22,13 @@ public sealed class StationFileTests
     [Theory]
     [InlineData(Header + "XX.AAA,46.125,-8.3,1900")]
     [InlineData(Header + "XX.AAA,46.125,351.7,1900\n\n,,,\nXX.AAA,46.125,-8.3,1900\n")]
-    [InlineData("Our stations\r\n\r\nELEVATION;Lon;Lat;Notes;Station\r\n1900;\u22128,3;46,125;\"a;\r\nb\";XX.AAA\r\n")]
+    [InlineData("Our stations\r\n\r\nELEVATION;Lon;Lat;Notes;Station\r\n1\u00A0900;\u22128,3;46,125;\"a;\r\nb\";XX.AAA\r\n")]
     [InlineData("Network Code\tStation Code\tLatitude (°N)\tLongitude (°E)\tElevation [m]\tName\nXX\tAAA\t46.125\t-8.3\t1900\tAlp")]
     [InlineData("# The station with its latitude longitude and elevation\nnet sta  lat lon elev\nXX  AAA  46.125 -8.3 1900")]
     [InlineData("#Network|Station|Latitude|Longitude|Elevation|SiteName|StartTime|EndTime\nXX|AAA|46.125|-8.3|1900|5\" hole|2001-01-01|")]
     [InlineData(ChannelHeader + "XX|AAA|--|HHZ|46.125|-8.3|1930|30|0|-90|||||100|2001-01-01T00:00:00.0000|2599-12-31T23:59:59")]
     [InlineData($"\n<?xml version='1.0' encoding='windows-1252'?><FDSNStationXML><Network code='XX'><Station code='AAA'>{Place}"
-        + "<o:Latitude xmlns:o='urn:other'>1</o:Latitude><Site><Name>Zürich</Name></Site></Station></Network></FDSNStationXML>")]
+        + "<o:Latitude xmlns:o='urn:other'>1</o:Latitude><Site><Name>Zürich</Name></Site><Channel/></Station></Network></FDSNStationXML>")]
     public void Read_AnOrdinaryFile_InAnyEncodingOrGzipped_GivesItsStation(string text)
     {
         Encoding[] marked = [Encoding.UTF8, Encoding.Unicode, Encoding.BigEndianUnicode];
@@ -49,6 +49,7 @@ public sealed class StationFileTests
     [InlineData(Header + "XX.A,43°12',1,0", "x, line 2: latitude is '43°12'', and must be a plain number")]
     [InlineData(Header + "XX.A,1,2", "x, line 2: elevation is missing")]
     [InlineData(Header + "XX.A,1,2,\"1,900\"", "x, line 2: elevation is '1,900', and its comma may mark decimals or thousands")]
+    [InlineData("sta;lat;lon;elev\nXX.A;1,5;2;1.900", "x, line 2: elevation is '1.900', and its point may mark decimals or thousands")]
     [InlineData(Header + "XX.A,46,5,8,3,100", "x, line 2: it has 6 cells, and the header has 4")]
     [InlineData(Header + "XX.A.00,1,2,3", "x, line 2: station is 'XX.A.00', and must be like NET.STA")]
     [InlineData(Header + "XX.A,1,2,3\nXX.A,1,5,3", "x, line 3: 'XX.A' has another place on line 2")]
