@@ -48,6 +48,7 @@ internal sealed class StreamProcessor : IOrderedSamples
 
         Stream = stream;
         Profile = profile;
+        IsCombined = profile.SensorOf(stream) is not null;
         _factories = detectors ?? DetectorList.All;
         _sequencer = new BlockSequencer(profile.ReorderSeconds, this);
         _quality = new QualityAlarms(stream, _changes, profile.Kinds.Contains(AlarmKind.Quality), profile.AlarmsPerDay);
@@ -56,6 +57,9 @@ internal sealed class StreamProcessor : IOrderedSamples
     public string Stream { get; }
 
     public MonitorProfile Profile { get; }
+
+    /// <summary>Whether the stream is a channel whose events are raised by its sensor.</summary>
+    public bool IsCombined { get; }
 
     /// <summary>When the next sample is due. If a restore has lost that, the time of the latest sample stands in for it.</summary>
     public long Due => _sequencer.HasStarted ? _sequencer.Due : LastTime;
@@ -112,8 +116,11 @@ internal sealed class StreamProcessor : IOrderedSamples
     /// <summary>For a channel of a sensor, names where its samples go from now on. A snapshot does not include this.</summary>
     public void SendSamplesTo(IChannelListener? listener)
     {
-        _listener = listener;
-        _detectors?.Find<EventDetector>()?.Listener = listener;
+        if (listener != _listener)
+        {
+            _listener = listener;
+            _detectors?.Find<EventDetector>()?.Listener = listener;
+        }
     }
 
     /// <summary>
@@ -266,7 +273,7 @@ internal sealed class StreamProcessor : IOrderedSamples
         _sampleRate = sampleRate;
         _detectors = new DetectorSet(new DetectorContext(Stream, sampleRate, Profile), _factories, _changes);
         _screen = new SampleScreen(sampleRate, _quality, _detectors);
-        SendSamplesTo(_listener);
+        _detectors.Find<EventDetector>()?.Listener = _listener;
     }
 
     private void ChangeRate(long time, double sampleRate)

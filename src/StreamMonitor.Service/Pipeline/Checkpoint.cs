@@ -109,7 +109,11 @@ internal sealed class Checkpoint
         var streams = _awaitingSnapshot[worker];
         for (int count = 0; count < BatchSize && streams.TryDequeue(out var stream); count++)
         {
-            _unwritten.Enqueue(stream.Records.Snapshot());
+            // The snapshot of another channel of its sensor may have included it.
+            if (stream.Records.IsDirty)
+            {
+                _unwritten.Enqueue(stream.Records.Snapshot());
+            }
         }
     }
 

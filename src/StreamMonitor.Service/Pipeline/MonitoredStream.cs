@@ -1,3 +1,4 @@
+using StreamMonitor.Engine.Alarms;
 using StreamMonitor.Engine.Processing;
 using StreamMonitor.Service.Sources;
 using StreamMonitor.Service.Storage;
@@ -6,7 +7,7 @@ using StreamMonitor.Waveforms;
 namespace StreamMonitor.Service.Pipeline;
 
 /// <summary>A stream in the daemon. Only its worker changes it. Other threads may read its figures, which can be a block behind.</summary>
-internal sealed class MonitoredStream
+internal sealed class MonitoredStream : IAlarmSubject
 {
     // A slow channel fills a record only every few minutes, so it is overdue after this many of its blocks at the earliest.
     private const int BlocksUntilOverdue = 3;
@@ -31,6 +32,15 @@ internal sealed class MonitoredStream
     public SourceLink Source { get; }
 
     public Worker Worker { get; }
+
+    /// <summary>For a seismic channel, the sensor that it is part of. Whether that raises its events depends on its profile.</summary>
+    public MonitoredSensor? Sensor { get; init; }
+
+    /// <summary>Its sensor, if that raises its events.</summary>
+    public MonitoredSensor? CombinedIn => Sensor is { } sensor && sensor.Channels.Contains(this) ? sensor : null;
+
+    /// <summary>The number of its open alarms, with those of the sensor that raises its events.</summary>
+    public int OpenAlarms => Records.Alarms.OpenAlarms + (CombinedIn?.Alarms.OpenAlarms ?? 0);
 
     public StreamRecords Records { get; }
 
@@ -61,6 +71,12 @@ internal sealed class MonitoredStream
 
     /// <summary>Whether its source has finished, so that nothing more is expected.</summary>
     public bool HasEnded { get; set; }
+
+    long? IAlarmSubject.JudgedUntil => Processor?.Due;
+
+    MonitoredStream IAlarmSubject.Shown => this;
+
+    IReadOnlyList<(long Time, double Value)> IAlarmSubject.TraceOf(AlarmKind kind) => Processor?.TraceOf(kind) ?? [];
 
     /// <summary>Whether a live stream that has sent nothing for so long has fallen silent.</summary>
     public bool IsOverdue(double quietSeconds)

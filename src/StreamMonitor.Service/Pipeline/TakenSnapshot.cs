@@ -8,12 +8,20 @@ namespace StreamMonitor.Service.Pipeline;
 /// <param name="Statement">Stores the snapshot, or deletes the stored one.</param>
 internal sealed record TakenSnapshot(SnapshotOrder Order, long Number, Statement Statement)
 {
+    /// <summary>The snapshots of the stream's sensor and of its other channels, which are written in the same transaction.</summary>
+    public IReadOnlyList<TakenSnapshot> Companions { get; init; } = [];
+
     /// <summary>Writes it, unless a later snapshot of its stream has been written already.</summary>
     public void Write(LedgerEntry entry)
     {
         if (Order.TryAdvanceTo(Number))
         {
             entry.Write(Statement);
+        }
+
+        foreach (var companion in Companions)
+        {
+            companion.Write(entry);
         }
     }
 }

@@ -70,6 +70,11 @@ internal sealed partial class Worker(Func<ProfileSelector> profiles, TimeProvide
         {
             Finish(stream);
         }
+
+        foreach (var sensor in Sensors())
+        {
+            Finish(sensor);
+        }
     }
 
     /// <summary>Takes a stream that has been restored from the store, before the worker runs.</summary>
@@ -105,6 +110,11 @@ internal sealed partial class Worker(Func<ProfileSelector> profiles, TimeProvide
                 stream.IsSilent = true;
                 Drive(stream, quiet.TotalSeconds, static (processor, seconds) => processor.Silence(seconds));
             }
+        }
+
+        foreach (var sensor in Sensors().Where(sensor => sensor.Processor?.WaitingSince is not null))
+        {
+            DriveSensor(sensor.Channels[0], sensor.EndOverdueWaits);
         }
     }
 
@@ -152,6 +162,7 @@ internal sealed partial class Worker(Func<ProfileSelector> profiles, TimeProvide
         // Only the samples of the stream's own source are counted, because the count is stored with that source's position.
         int inSnapshot = sender == stream.Source ? stream.Progress.Add(block) : 0;
         stream.Hear(block);
+        stream.CombinedIn?.Hear();
         if (inSnapshot >= block.Count)
         {
             return;
@@ -186,10 +197,31 @@ internal sealed partial class Worker(Func<ProfileSelector> profiles, TimeProvide
         }
     }
 
+    private void Finish(MonitoredSensor sensor)
+    {
+        if (!sensor.Source.IsStored)
+        {
+            DriveSensor(sensor.Channels[0], sensor.Flush);
+        }
+
+        if (sensor.Processor?.Remarks() is { } remarks)
+        {
+            LogRemarks(DisplayText.Escape(sensor.Id), DisplayText.Escape(remarks));
+        }
+    }
+
+    /// <summary>The sensors that raise the events of some of the worker's streams.</summary>
+    private List<MonitoredSensor> Sensors() => [.. _streams.Select(stream => stream.CombinedIn).OfType<MonitoredSensor>().Distinct()];
+
     private void Forget(MonitoredStream stream, TimeSpan quiet)
     {
         string reason = $"Nothing has come for {quiet.TotalDays:0.#} days, so the stream is no longer monitored.";
         Drive(stream, reason, static (processor, reason) => processor.Abandon(reason));
+        if (stream.Sensor is { } sensor)
+        {
+            DriveSensor(stream, () => sensor.Remove(stream, reason));
+        }
+
         stream.Records.ClearAll(reason);
         stream.Records.Forget();
         _streams.Remove(stream);
@@ -225,6 +257,7 @@ internal sealed partial class Worker(Func<ProfileSelector> profiles, TimeProvide
         try
         {
             stream.Processor ??= new StreamProcessor(stream.Id, _profilesInUse.For(stream.Id));
+            stream.Sensor?.Connect(stream, _profilesInUse);
             string? refusedBefore = stream.Processor.ModelRefusal;
             changes = step(stream.Processor, input);
             if (stream.Processor.ModelRefusal is { } refusal && refusal != refusedBefore)
@@ -238,7 +271,40 @@ internal sealed partial class Worker(Func<ProfileSelector> profiles, TimeProvide
             return;
         }
 
-        stream.Records.Take(changes);
+        IReadOnlyList<Alarm> ofSensor;
+        try
+        {
+            ofSensor = stream.Sensor?.Follow(stream, _profilesInUse) ?? [];
+        }
+        catch (Exception error)
+        {
+            ofSensor = StartAfresh(stream.Sensor!, error);
+        }
+
+        stream.Records.Take(changes, ofSensor);
+    }
+
+    /// <summary>Runs a step of a sensor alone, and records its changes by way of one of its channels.</summary>
+    private void DriveSensor(MonitoredStream channel, Func<IReadOnlyList<Alarm>> step)
+    {
+        IReadOnlyList<Alarm> changes;
+        try
+        {
+            changes = step();
+        }
+        catch (Exception error)
+        {
+            changes = StartAfresh(channel.Sensor!, error);
+        }
+
+        channel.Records.Take(changes: [], ofSensor: changes);
+    }
+
+    /// <summary>Drops the processor of a sensor that has thrown, and returns its all-clears. Its channels go on.</summary>
+    private List<Alarm> StartAfresh(MonitoredSensor sensor, Exception error)
+    {
+        LogFailed(error, DisplayText.Escape(sensor.Id));
+        return sensor.StartAfresh(FailedSummary);
     }
 
     /// <summary>Drops a processor that has thrown. Its state can no longer be trusted, but that of the other streams can.</summary>

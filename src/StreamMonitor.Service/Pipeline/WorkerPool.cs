@@ -11,6 +11,7 @@ namespace StreamMonitor.Service.Pipeline;
 
 /// <summary>
 /// A worker for each core. New streams go to the workers in turn. A stream stays with its worker, so its processor needs no lock.
+/// The channels of a seismic sensor share one.
 /// </summary>
 internal sealed partial class WorkerPool(
     PipelineSettings settings, Func<ProfileSelector> profiles, Ledger ledger, IAlarmSink sink, ILogger logger) : IBlockSink
@@ -20,11 +21,12 @@ internal sealed partial class WorkerPool(
     private readonly Worker[] _workers =
         [.. Enumerable.Range(0, Environment.ProcessorCount).Select(_ => new Worker(profiles, ledger.Clock, logger))];
     private readonly ConcurrentDictionary<string, MonitoredStream> _streams = new();
+    private readonly ConcurrentDictionary<string, MonitoredSensor> _sensors = new();
 
     // Guards the adding and removing of streams, and the four fields below.
     private readonly Lock _assigning = new();
 
-    // By stream, the alarms that the store has open for streams that have not appeared in this run.
+    // By the id of their owner's row, the alarms that the store has open for streams and sensors that have not appeared in this run.
     private Dictionary<string, Alarm[]> _unclaimedAlarms = [];
     private int _streamCount;
     private int _latestWorker;
@@ -32,6 +34,8 @@ internal sealed partial class WorkerPool(
 
     /// <summary>Enumerates the dictionary itself, because its <c>Values</c> would lock it and copy every stream.</summary>
     public IEnumerable<MonitoredStream> Streams => _streams.Select(entry => entry.Value);
+
+    public IEnumerable<MonitoredSensor> Sensors => _sensors.Select(entry => entry.Value);
 
     public int QueuedBlocks => _workers.Sum(worker => worker.Queued);
 
@@ -108,7 +112,7 @@ internal sealed partial class WorkerPool(
         }
     }
 
-    /// <summary>Takes over open alarms, by stream. Each stream inherits its own when it first appears.</summary>
+    /// <summary>Takes over open alarms, by the id of their owner's row. Each stream or sensor inherits its own when it first appears.</summary>
     public void KeepForNewStreams(Dictionary<string, Alarm[]> openAlarms)
     {
         lock (_assigning)
@@ -117,8 +121,8 @@ internal sealed partial class WorkerPool(
         }
     }
 
-    /// <summary>Null if the stream is not being monitored.</summary>
-    public MonitoredStream? Get(string id) => _streams.GetValueOrDefault(id);
+    /// <summary>Null if the stream is not being monitored. A sensor's id gives the channel that is shown for it.</summary>
+    public MonitoredStream? Get(string id) => _streams.GetValueOrDefault(id) ?? _sensors.GetValueOrDefault(id)?.Shown;
 
     /// <summary>Null if the stream is new and refused.</summary>
     public MonitoredStream? GetOrAdd(SourceLink source, string id)
@@ -160,15 +164,34 @@ internal sealed partial class WorkerPool(
     private MonitoredStream Add(SourceLink source, string id)
     {
         _streamCount++;
-        _latestWorker = (_latestWorker + 1) % _workers.Length;
-        var stream = new MonitoredStream(id, source, _workers[_latestWorker], ledger, sink);
+        var sensor = SensorName.Of(id) is { } name ? _sensors.GetValueOrDefault(name) ?? AddSensor(source, name) : null;
+        sensor?.Streams += 1;
+        var stream = new MonitoredStream(id, source, sensor?.Worker ?? NextWorker(), ledger, sink) { Sensor = sensor };
         if (_unclaimedAlarms.Remove(id, out var open))
         {
-            stream.Records.Recall(open, openInSnapshot: []);
+            stream.Records.Alarms.Recall(open, openInSnapshot: []);
         }
 
         _streams[id] = stream;
         return stream;
+    }
+
+    private MonitoredSensor AddSensor(SourceLink source, string id)
+    {
+        var sensor = new MonitoredSensor(id, source, NextWorker());
+        if (_unclaimedAlarms.Remove(MonitoredSensor.RowOf(id), out var open))
+        {
+            sensor.Alarms.Recall(open, openInSnapshot: []);
+        }
+
+        _sensors[id] = sensor;
+        return sensor;
+    }
+
+    private Worker NextWorker()
+    {
+        _latestWorker = (_latestWorker + 1) % _workers.Length;
+        return _workers[_latestWorker];
     }
 
     /// <summary>Logs ever more rarely, so that a sender cannot flood the log.</summary>
@@ -197,9 +220,16 @@ internal sealed partial class WorkerPool(
     {
         lock (_assigning)
         {
-            if (_streams.TryRemove(KeyValuePair.Create(stream.Id, stream)))
+            if (!_streams.TryRemove(KeyValuePair.Create(stream.Id, stream)))
             {
-                _streamCount--;
+                return;
+            }
+
+            _streamCount--;
+            stream.Sensor?.Streams -= 1;
+            if (stream.Sensor is { Streams: 0 } sensor)
+            {
+                _sensors.TryRemove(sensor.Id, out _);
             }
         }
     }

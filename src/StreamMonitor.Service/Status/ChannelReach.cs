@@ -21,7 +21,10 @@ internal sealed record ChannelReach(string Stream, long Reached, Flow Flow, doub
         double quietSeconds = stream.Source.Clock.GetElapsedTime(stream.HeardAt).TotalSeconds;
         bool isSilent = stream.IsSilent || quietSeconds >= Math.Max(SilentSeconds, SilentBlocks * stream.BlockSeconds);
         var flow = isSilent ? Flow.Silent : Flow.Sending;
-        return new ChannelReach(stream.Id, processor.Due, stream.HasEnded ? Flow.Ended : flow, stream.BlockSeconds);
+
+        // The events of a sensor are still to come from where it waits for one of its channels.
+        long reached = Math.Min(processor.Due, stream.CombinedIn?.Processor?.WaitingSince ?? long.MaxValue);
+        return new ChannelReach(stream.Id, reached, stream.HasEnded ? Flow.Ended : flow, stream.BlockSeconds);
     }
 
     /// <param name="streams">Those that have answered.</param>

@@ -1,3 +1,4 @@
+using StreamMonitor.Engine.Alarms;
 using StreamMonitor.Engine.Detectors;
 using StreamMonitor.Engine.Processing;
 using StreamMonitor.Service.Pipeline;
@@ -15,7 +16,7 @@ internal sealed class StreamCopy(MonitoredStream stream)
     private readonly StreamHealth _health = StreamHealth.Of(stream);
     private readonly Waveform? _waveform = stream.Recent.Latest(stream.Processor?.Profile.HighPassHz);
     private readonly Polyspectra? _spectra = stream.Processor?.Spectra();
-    private readonly IReadOnlyList<CusumCourse> _cusums = stream.Processor?.Cusums() ?? [];
+    private readonly IReadOnlyList<CusumCourse> _cusums = Cusums(stream);
     private readonly IReadOnlyList<(string Model, double Evidence)> _evidence = stream.Processor?.ModelEvidence() ?? [];
 
     // The spectra are those of the decimated samples.
@@ -35,5 +36,19 @@ internal sealed class StreamCopy(MonitoredStream stream)
 
         var evidence = _evidence.ToDictionary(each => each.Model, each => Math.Round(each.Evidence, EvidenceDecimals));
         return new StreamDetail(_health, _waveform, [.. _cusums.Select(Cusum.Of)], evidence, spectrum, bispectrum);
+    }
+
+    /// <summary>The events of a sensor's channel are raised by the sensor's CUSUM, so that one is shown instead of its own.</summary>
+    private static IReadOnlyList<CusumCourse> Cusums(MonitoredStream stream)
+    {
+        var own = stream.Processor?.Cusums() ?? [];
+        if (stream.CombinedIn is not { } sensor)
+        {
+            return own;
+        }
+
+        var view = sensor.Processor?.View();
+        CusumCourse OfSensor(CusumCourse course) => new(course.Kind, view?.Threshold ?? course.Threshold, view?.Trace?.Latest ?? []);
+        return [.. own.Select(course => course.Kind == AlarmKind.Event ? OfSensor(course) : course)];
     }
 }

@@ -32,6 +32,7 @@ internal enum StreamState
 /// <param name="Gaps">Holes between blocks.</param>
 /// <param name="Overlaps">Samples that came again.</param>
 /// <param name="Rms">About the mean, over the last minute or so.</param>
+/// <param name="Sensor">With Combine=station, the id under which its events are raised.</param>
 /// <param name="Sparkline">The size of the signal, in equal parts of its latest samples.</param>
 internal sealed record StreamHealth(
     string Stream,
@@ -49,6 +50,7 @@ internal sealed record StreamHealth(
     long Gaps,
     long Overlaps,
     double? Rms,
+    string? Sensor = null,
     float?[]? Sparkline = null)
 {
     /// <summary>The stream's health without its sparkline. Any thread may ask.</summary>
@@ -79,13 +81,14 @@ internal sealed record StreamHealth(
             availability,
             counts.Gaps,
             Overlaps: counts.Repeated + counts.Conflicting,
-            stream.Rms);
+            stream.Rms,
+            stream.CombinedIn?.Id);
     }
 
     public static StreamState StateOf(MonitoredStream stream) => stream switch
     {
         { IsSilent: true } => StreamState.Silent,
-        { Records.OpenAlarms: > 0 } => StreamState.Alarm,
+        { OpenAlarms: > 0 } => StreamState.Alarm,
         { HasEnded: true } => StreamState.Ended,
         { Processor: { } processor } when !processor.IsWarmingUp => StreamState.Quiet,
         _ => StreamState.WarmingUp,

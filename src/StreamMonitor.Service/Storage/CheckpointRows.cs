@@ -30,6 +30,15 @@ internal static class CheckpointRows
         return rows.Select(row => new StoredStream(source, row.Id, row.Alarms, row.Heard, row.Horizon, row.Block, row.Snapshot));
     }
 
+    /// <summary>Stores the snapshot of a sensor, which unlike a stream has no learnt states.</summary>
+    public static Statement Sensor(StoredStream sensor) => new(
+        """
+        INSERT INTO streams VALUES (@Source, @Id, @Alarms, @Heard, @Horizon, @Block, @Snapshot) ON CONFLICT (source, id)
+        DO UPDATE SET alarms = excluded.alarms, snapshot = excluded.snapshot
+        """,
+        sensor,
+        $"stream {sensor.Source} {sensor.Id}");
+
     public static StoredPosition? Position(this AlarmStore store, string source)
     {
         var rows = store.Connection.Query<(string Origin, string Place, string Heard)>(

@@ -24,7 +24,8 @@ internal static class InitCommand
               // , "shake": { "Type": "shake", "Port": 8888 }
             },
             "Profiles": {
-              "default": { "Streams": ["*"], "AlarmsPerDay": 24 }
+              // With "station", the channels of a seismic sensor raise one event together. Other streams are monitored one by one.
+              "default": { "Streams": ["*"], "AlarmsPerDay": 24, "Combine": "station" }
             },
             "Hooks": {
               "log": { "Type": "file", "Path": "state/alarms.jsonl" }
