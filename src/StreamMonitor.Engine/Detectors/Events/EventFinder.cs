@@ -74,7 +74,7 @@ internal sealed class EventFinder
         _sampleRate = settings.Conditioning.OutputRate;
         _slot = new AlarmSlot(stream, AlarmKind.Event);
         _trigger = new EventTrigger(watchLevel: !settings.Conditioning.RemovesLevel, isSensor);
-        _picker = new OnsetPicker(_sampleRate);
+        _picker = new OnsetPicker(_sampleRate, isSensor);
         _coda = new Coda(_sampleRate, isSensor ? CalmPowerOfSensor : CalmPowerOfStream);
         _shear = isSensor ? new ShearPicker(_sampleRate) : null;
         _measures = new EventMeasures(_channels, settings, _shear);

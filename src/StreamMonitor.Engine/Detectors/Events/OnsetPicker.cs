@@ -6,7 +6,9 @@ namespace StreamMonitor.Engine.Detectors.Events;
 internal readonly record struct Rise(int Samples, double Power);
 
 /// <summary>Finds the maximum-likelihood change point that the latest innovations of one or more channels share.</summary>
-internal sealed class OnsetPicker(double sampleRate)
+/// <param name="sampleRate">The rate of the innovations.</param>
+/// <param name="isSensor">For a sensor, a variance below the background's is fitted too, as its channels need not all rise.</param>
+internal sealed class OnsetPicker(double sampleRate, bool isSensor)
 {
     // The samples before an excursion that show the level which it rose from: two seconds, within limits.
     private readonly int _leadIn = (int)Math.Clamp(2 * sampleRate, 20, 200);
@@ -41,7 +43,7 @@ internal sealed class OnsetPicker(double sampleRate)
             for (int c = 0; c < channels.Count; c++)
             {
                 after[c] = after[c].With(channels[c].Innovations.Latest(n - 1));
-                gain += levelShift ? after[c].GainOfMean : -after[c].Deviance - before[c][n].Deviance;
+                gain += levelShift ? after[c].GainOfMean : -after[c].Deviance(isSensor) - before[c][n].Deviance(isSensor);
                 allBefore = allBefore.With(before[c][n]);
                 allAfter = allAfter.With(after[c]);
             }
@@ -84,8 +86,16 @@ internal sealed class OnsetPicker(double sampleRate)
     /// <summary>The number, the sum and the sum of squares of the innovations of a stretch.</summary>
     private readonly record struct Moments(int Count, double Sum, double Squares)
     {
-        /// <summary>−2 ln L, less a constant, at the stretch's own variance or the background's, whichever is larger.</summary>
-        public double Deviance => Squares > Count ? Count * (1 + Math.Log(Squares / Count)) : Squares;
+        // Fewer values can all be near zero by chance, which the logarithm would reward.
+        private const int LeastToFit = 4;
+
+        /// <summary>−2 ln L, less a constant, at the stretch's own variance.</summary>
+        /// <param name="fitsQuiet">False puts the background's variance in the place of a smaller one.</param>
+        public double Deviance(bool fitsQuiet)
+        {
+            bool hasOwnVariance = Squares > Count || (fitsQuiet && Count >= LeastToFit && Squares > 0);
+            return hasOwnVariance ? Count * (1 + Math.Log(Squares / Count)) : Squares;
+        }
 
         public double GainOfMean => Count > 0 ? Sum * Sum / Count : 0;
 
