@@ -20,7 +20,10 @@ internal readonly record struct Amplitudes(double Peak, double Swing)
     }
 
     /// <summary>Those of this stretch and another together.</summary>
-    public Amplitudes With(Amplitudes other) => new(double.MaxNative(Peak, other.Peak), double.MaxNative(Swing, other.Swing));
+    public Amplitudes With(Amplitudes other) => new(Larger(Peak, other.Peak), Larger(Swing, other.Swing));
+
+    /// <summary>Leaves out a value that is not finite, as a damaged filter can give, because no record could hold it.</summary>
+    private static double Larger(double known, double value) => value > known && double.IsFinite(value) ? value : known;
 
     private static double Largest(ReadOnlySpan<double> values) => values.IsEmpty ? 0 : Math.Abs(TensorPrimitives.MaxMagnitude(values));
 }

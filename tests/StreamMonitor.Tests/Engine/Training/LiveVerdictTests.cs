@@ -28,6 +28,29 @@ public sealed class LiveVerdictTests
     }
 
     [Fact]
+    public void Process_TheEventOfASensor_GetsTheVerdictOfItsVerticalHoweverItsChannelsArrive()
+    {
+        double[] vertical = Event(High, 101, fadeSamples: 300);
+        var horizontals = SyntheticSensor.Packets("NE", vertical.Length);
+        List<ChannelPacket> packets = [.. SyntheticSensor.Packets('Z', vertical, size: 333), .. horizontals];
+        var profile = SyntheticSensor.Combined with { Models = EventSet };
+
+        var changes = SyntheticSensor.Alarms(packets.OrderBy(each => each.End), profile);
+        Assert.Equal((AlarmState.Cleared, "high"), (changes[^1].State, changes[^1].Model));
+        Assert.All(changes, change => Assert.True(change is { Components: "ENZ", Peak: > 0 }));
+
+        var restarted = new SyntheticSensor(profile);
+        var again = new List<Alarm>();
+        foreach (var each in packets)
+        {
+            again.AddRange(restarted.Take(each));
+            restarted.Restart();
+        }
+
+        Assert.Equal(changes, [.. again, .. restarted.Flush()]);
+    }
+
+    [Fact]
     public void Process_TwoShortEventsInsideOneHearing_RaisesBothAtOnceAndGivesEachAVerdictBeforeItsAllClear()
     {
         // Classes that differ only in a late arrival need a long hearing.

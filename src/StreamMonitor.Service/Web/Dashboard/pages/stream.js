@@ -88,6 +88,7 @@ const heading = health => [
     ['RMS', number(health.rms)],
     ['Availability', percent(health.availability)],
     ['Gaps', count(health.gaps)],
+    ['Events raised by', health.sensor && h('a', { href: `#/history?${query({ stream: health.sensor })}` }, health.sensor)],
     ['Source', health.source],
     ['Node', health.node],
   ]),
