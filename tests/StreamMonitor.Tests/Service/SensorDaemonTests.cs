@@ -1,6 +1,7 @@
 using Microsoft.Extensions.Time.Testing;
 using StreamMonitor.Engine.Alarms;
 using StreamMonitor.Engine.Profiles;
+using StreamMonitor.Service.Host;
 using StreamMonitor.Service.Status;
 
 namespace StreamMonitor.Tests.Service;
@@ -35,11 +36,12 @@ public sealed class SensorDaemonTests : IDisposable
     {
         var packets = SyntheticSensor.Packets("ZNE", 60_000, [.. Enumerable.Range(1, 29).Select(count => 2000 * count)]);
         byte[] records = [.. packets.SelectMany(each => Recordings.MiniSeed(each.Packet.Samples, each.Stream, each.Packet.Start))];
-        string[] settings = ["Urls=none", "Type=files", $"Path={_site.Folder.Write("all.mseed", records)}", Combine, _site.Store];
+        string file = _site.Folder.Write("all.mseed", records);
+        string[] settings = ["Urls=none", "Type=files", $"Path={file}", ":CheckpointSeconds=0.1", Combine, _site.Store];
         string[] Arguments(int speed) =>
         [
             "run", "--config", _site.Folder.Write("site.json", "{}"),
-            .. settings.Concat([$"Speed={speed}", ":CheckpointSeconds=0.1"]).SelectMany(each => (string[])["--set", Daemon.Qualified(each)]),
+            .. settings.Append($"Speed={speed}").SelectMany(each => (string[])["--set", Daemon.Qualified(each)]),
         ];
 
         for (int kill = 1; kill <= 3; kill++)
@@ -82,7 +84,7 @@ public sealed class SensorDaemonTests : IDisposable
         Assert.True(evidence["cusum"]!["values"]!.AsArray().Max(value => (double)value!) > (double)evidence["cusum"]!["threshold"]!);
         var health = (await api.JsonAsync($"streams/{SyntheticSensor.Id}"))["health"]!;
         Assert.Equal((Feed.Stream, SyntheticSensor.Id), ((string?)health["stream"], (string?)health["sensor"]));
-        Assert.Empty(await daemon.Get<IMonitor>().OrphansAsync(_site.Stored()));
+        Assert.Empty(await ((IMonitor)daemon.Get<MonitorService>()).OrphansAsync(_site.Stored()));
     }
 
     [Theory]
@@ -94,7 +96,8 @@ public sealed class SensorDaemonTests : IDisposable
             _site.Folder.Write("site.json", $$"""{ "Monitor": { "Profiles": { "default": { "Combine": "{{combine}}" } } } }""");
         int EventsOf(string combine) => combine == "station" ? 1 : 3;
         var packets = SyntheticSensor.Packets("ZNE", 9000, 3000, 8000);
-        await using var daemon = await Daemon.StartAsync(Daemon.Settings(Write(before), "Type=http", _site.Store));
+        var settings = Daemon.Settings(Write(before), "Type=http", "Urls=http://127.0.0.1:0", _site.Store);
+        await using var daemon = await Daemon.StartAsync(settings);
         await SendAsync(daemon, packets[..(3 * 33)]);
         await daemon.UntilAsync(() => daemon.Alarms.Raised(AlarmKind.Event).Count == EventsOf(before));
 
