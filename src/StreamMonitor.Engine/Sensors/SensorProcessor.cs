@@ -221,7 +221,7 @@ internal sealed class SensorProcessor(string sensor, MonitorProfile profile)
         }
     }
 
-    /// <summary>Prepares the step from one time to another: each channel that has begun by then joins, or is left out for its rate.</summary>
+    /// <summary>Prepares the step between two times: each channel that has begun by then joins, or is left out for its rate.</summary>
     private void AdmitChannels(long first, long last)
     {
         var channels = _aligner.Channels;

@@ -107,7 +107,7 @@ internal sealed partial class CheckpointRestorer(WorkerPool workers, ProfileSele
         stream.Worker.Adopt(stream);
     }
 
-    /// <summary>Gives each sensor that has a restored channel its snapshot and its open alarms, and deletes the rows of the others.</summary>
+    /// <summary>Gives each sensor that has a restored channel its snapshot and its open alarms, and deletes the others' rows.</summary>
     private void RestoreSensors(LedgerEntry entry, Dictionary<string, Alarm[]> openByStream)
     {
         foreach (var channel in workers.Streams)

@@ -250,7 +250,7 @@ internal sealed class MonitoredSensor : IAlarmSubject
         return changes;
     }
 
-    /// <summary>Recordings come at no set pace, and each channel may have a file of its own, so they get the profile's whole wait.</summary>
+    /// <summary>Recordings come at no set pace, and each channel may have a file of its own, so they get the whole wait.</summary>
     private double WaitSeconds()
     {
         double wait = Source.Source.IsLive ? LeastWaitSeconds : Math.Max(LeastWaitSeconds, Processor?.Profile.ChannelWaitSeconds ?? 0);

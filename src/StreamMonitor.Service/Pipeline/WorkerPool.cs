@@ -112,7 +112,7 @@ internal sealed partial class WorkerPool(
         }
     }
 
-    /// <summary>Takes over open alarms, by the id of their owner's row. Each stream or sensor inherits its own when it first appears.</summary>
+    /// <summary>Takes over open alarms, by the id of their owner's row. A stream or sensor inherits its own when it appears.</summary>
     public void KeepForNewStreams(Dictionary<string, Alarm[]> openAlarms)
     {
         lock (_assigning)

@@ -204,7 +204,8 @@ internal sealed class EventFinder
         {
             _measures.Conclude();
             string peak = Wording.Number(_coda.PeakAmplitude);
-            Update(_lastTime, $"The data stops {_slot.Age(_lastTime)} into the event; it has reached {peak} times the background.", changes);
+            string summary = $"The data stops {_slot.Age(_lastTime)} into the event; it has reached {peak} times the background.";
+            Update(_lastTime, summary, changes);
         }
     }
 

@@ -161,7 +161,7 @@ public sealed class SensorTests
     public void SensorOf_AnId_NamesASensorOnlyForASeismicChannel(string stream, string? sensor) =>
         Assert.Equal(sensor, Combined.SensorOf(stream));
 
-    /// <summary>Z has a spike and missing values. N is offset by part of a sample, and has a gap. E starts late, and is flat once.</summary>
+    /// <summary>Z has a spike and missing values. N is offset by part of a sample and has a gap. E starts late and is flat once.</summary>
     private static IEnumerable<ChannelPacket> FaultyPackets(Func<int> nextSize)
     {
         int[] onsets = [3000, 7000, 11_000];
