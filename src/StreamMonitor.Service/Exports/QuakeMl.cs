@@ -1,6 +1,7 @@
 using System.Xml;
 using System.Xml.Linq;
 using StreamMonitor.Engine.Alarms;
+using StreamMonitor.Engine.Profiles;
 using StreamMonitor.Waveforms;
 
 namespace StreamMonitor.Service.Exports;
@@ -15,7 +16,6 @@ internal static class QuakeMl
     private const int LongestCode = 8;
 
     private const double MetresPerKm = 1000;
-    private const char Vertical = 'Z';
 
     private static readonly XNamespace Root = "http://quakeml.org/xmlns/quakeml/1.2";
     private static readonly XNamespace Bed = "http://quakeml.org/xmlns/bed/1.2";
@@ -109,7 +109,7 @@ internal static class QuakeMl
         }
 
         bool wantsVertical = pick.Phase != Phase.S;
-        return pick.Stream + components.FirstOrDefault(letter => (letter == Vertical) == wantsVertical, components[0]);
+        return pick.Stream + components.FirstOrDefault(letter => (letter == SensorName.Vertical) == wantsVertical, components[0]);
     }
 
     /// <summary>A pick without a phase is from a station without coordinates. It has an arrival that weighs nothing.</summary>

@@ -1,5 +1,6 @@
 using System.IO.Enumeration;
 using StreamMonitor.Engine.Alarms;
+using StreamMonitor.Engine.Profiles;
 
 namespace StreamMonitor.Service.Hooks;
 
@@ -17,7 +18,7 @@ internal static class StreamPattern
     public static bool Matches(string pattern, string stream) =>
         Like(pattern, stream) || (IsSensor(stream) && UsualComponents.Any(letter => Like(pattern, stream + letter)));
 
-    private static bool IsSensor(string stream) => stream.Split('.') is [_, _, _, { Length: 2 }];
+    private static bool IsSensor(string stream) => SensorName.Of(stream + SensorName.Vertical) is not null;
 
     private static bool Like(string pattern, string stream) => FileSystemName.MatchesSimpleExpression(pattern, stream, ignoreCase: false);
 }
