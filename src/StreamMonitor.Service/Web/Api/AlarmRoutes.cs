@@ -2,6 +2,7 @@ using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
 using StreamMonitor.Engine.Alarms;
+using StreamMonitor.Engine.Profiles;
 using StreamMonitor.Service.Pipeline;
 using StreamMonitor.Service.Status;
 using StreamMonitor.Service.Storage;
@@ -26,6 +27,10 @@ internal static class AlarmRoutes
         ? found
         : throw Problems.NotFound($"no alarm has the id {DisplayText.Quote(id)}");
 
+    /// <summary>The channel whose waveform an alarm keeps: a sensor's vertical, or else its first.</summary>
+    public static string ShownChannel(Alarm alarm) =>
+        alarm.Channels().FirstOrDefault(id => id.EndsWith(SensorName.Vertical)) ?? alarm.Channels().FirstOrDefault(alarm.Stream);
+
     /// <summary>Until the store has the signal that followed the onset, the running stream has it.</summary>
     public static async Task<(Alarm Alarm, Dictionary<string, Evidence> Stages, Waveform? Waveform)> GatherAsync(
         StorePool stores, IMonitor monitor, string id)
@@ -33,7 +38,8 @@ internal static class AlarmRoutes
         var (alarm, stages) = await stores.UseAsync(store => (Find(store, id).Change, Evidence.Read(store, id)));
         try
         {
-            var live = stages.Count == 0 || stages.ContainsKey(Evidence.Later) ? null : (await monitor.StreamAsync(alarm.Stream))?.Waveform;
+            bool isAwaited = stages.Count > 0 && !stages.ContainsKey(Evidence.Later);
+            var live = isAwaited ? (await monitor.StreamAsync(ShownChannel(alarm)))?.Waveform : null;
             bool hasOnset = live?.IndexOf(alarm.Onset) is > 0 and var onset && onset < live.Samples.Length;
             return (alarm, stages, hasOnset ? live : Evidence.Fullest(stages));
         }

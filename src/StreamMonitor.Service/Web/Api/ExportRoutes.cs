@@ -52,9 +52,10 @@ internal static class ExportRoutes
     {
         format = Choice.Of(nameof(format), format, "csv", "mseed") ?? "csv";
         var (alarm, _, waveform) = await AlarmRoutes.GatherAsync(stores, monitor, id);
+        string channel = AlarmRoutes.ShownChannel(alarm);
         return waveform is null ? throw Problems.NotFound("the alarm has no waveform of its own")
             : format == "csv" ? Download($"{id}.csv", "text/csv", file => file.Write(waveform.ToCsv()))
-            : Download($"{id}.mseed", "application/vnd.fdsn.mseed", file => WriteMiniSeed(file, alarm.Stream, waveform));
+            : Download($"{id}.mseed", "application/vnd.fdsn.mseed", file => WriteMiniSeed(file, channel, waveform));
     }
 
     private static Task<IResult> LabelsAsync(StorePool stores, string? kind)

@@ -28,6 +28,7 @@ public sealed class EarthquakePageTests
 
         await page.GetByRole(AriaRole.Link, new() { Name = "2025-01-01 00:00:03.500" }).PressAsync("Enter");
         await SeeAllAsync("XX.ABC..HHZ, XX.ABC..HHN, XX.ABC..HHE", "2.5e-6 m/s", "S onset (UTC)");
+        Assert.Equal("#/streams/XX.ABC..HHZ", await page.Locator("h1 a").GetAttributeAsync("href"));
 
         await StoreAsync(daemon, Withdrawn);
         await page.GoBackAsync();

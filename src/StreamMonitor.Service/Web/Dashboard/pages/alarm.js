@@ -4,7 +4,7 @@ import { duration, number, seconds, time } from '../format.js';
 import { heatMap, topOf } from '../heatmap.js';
 import { drawCusum, drawProbabilities, drawWaveform, panel } from '../plots.js';
 import { changeName, eventFacts, solution } from './earthquake.js';
-import { alarmBadge, alarmTable, rawSwitch, silenceForm, silenceTable, streamLink, verdict } from './parts.js';
+import { alarmBadge, alarmSource, alarmTable, rawSwitch, silenceForm, silenceTable, verdict } from './parts.js';
 
 const mostStations = 6;
 const outcomes = { sent: ['sent', 'good'], pending: ['pending', 'warn'], again: ['pending', 'warn'], failed: ['given up', 'alarm'] };
@@ -158,7 +158,7 @@ const heading = (alarm, [raised]) => [
       'h1',
       null,
       `${alarm.kind[0].toUpperCase()}${alarm.kind.slice(1)} on `,
-      alarm.kind === 'network' ? alarm.stream : streamLink(alarm.stream),
+      alarmSource(alarm),
     ),
     alarmBadge(alarm),
   ),

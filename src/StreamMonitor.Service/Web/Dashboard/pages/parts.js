@@ -16,6 +16,13 @@ export const streamBadge = state => badge(...streamStates[state]);
 
 export const streamLink = id => h('a', { href: `#/streams/${encodeURIComponent(id)}` }, id);
 
+/** A sensor has no page of its own, so its event leads to the channel whose waveform it shows. */
+export function alarmSource({ kind, stream, channels }) {
+  if (kind === 'network') return stream;
+  const shown = channels?.find(id => id.endsWith('Z')) ?? channels?.[0] ?? stream;
+  return h('a', { href: `#/streams/${encodeURIComponent(shown)}` }, stream);
+}
+
 export function alarmBadge(alarm) {
   if (alarm.state === 'cleared') return badge(alarm.withdrawn ? 'withdrawn' : 'cleared');
   return alarm.acknowledged ? badge('acknowledged', 'warn') : badge('open', 'alarm');
@@ -30,7 +37,7 @@ export const alarmTable = (alarms, ...more) =>
       { name: 'Onset (UTC)', class: 'whole', cell: alarm => h('a', { href: `#/alarms/${alarm.id}` }, time(alarm.onset, 2)) },
       { name: 'State', class: 'whole', cell: alarmBadge },
       { name: 'Kind', class: 'whole', cell: alarm => alarm.kind },
-      { name: 'Stream', class: 'name', cell: alarm => (alarm.kind === 'network' ? alarm.stream : streamLink(alarm.stream)) },
+      { name: 'Stream', class: 'name', cell: alarmSource },
       { name: 'Latest news', cell: alarm => alarm.summary },
       ...more,
     ],
