@@ -9,8 +9,8 @@ namespace StreamMonitor.Engine.Networks;
 /// </summary>
 internal sealed class Locator(NetworkRule rule, Geometry geometry) : IGrouping
 {
-    // The right seed is among an earthquake's first onsets, unless chance onsets outnumber those.
-    private const int MostSeeds = 12;
+    // The search for a better rival ends after this many seeds in a row have given none.
+    private const int MostVainSeeds = 8;
 
     // Two stations leave a source anywhere on a circle.
     private const int LeastPlacedStations = 3;
@@ -35,10 +35,9 @@ internal sealed class Locator(NetworkRule rule, Geometry geometry) : IGrouping
         }
 
         long start = readings[index].Time;
-        var rivals = Seeds(readings, first, taken).Select(seed => _candidates.At(readings, seed, taken)).OfType<Candidate>();
         var inReach = readings.Skip(index).TakeWhile(reading => reading.Time <= start + Lookahead);
         var free = inReach.Where(reading => !taken.Contains(reading)).ToList();
-        foreach (var candidate in rivals.OrderByDescending(rival => rival.Score))
+        foreach (var candidate in Rivals(readings, first, taken).OrderByDescending(rival => rival.Score))
         {
             if (Complete(candidate, free) is { } group)
             {
@@ -117,22 +116,30 @@ internal sealed class Locator(NetworkRule rule, Geometry geometry) : IGrouping
         return null;
     }
 
-    /// <summary>The indexes of the first seed and of the seeds that follow it in its neighbourhood.</summary>
-    private List<int> Seeds(List<Reading> readings, int first, HashSet<Reading> taken)
+    /// <summary>The candidates of the first seed and of the seeds that follow it in its neighbourhood.</summary>
+    private List<Candidate> Rivals(List<Reading> readings, int first, HashSet<Reading> taken)
     {
         var around = geometry.Around(readings[first].Event.Site!);
         long latest = readings[first].Time + around.Window;
-        var seeds = new List<int>();
-        for (int index = first; index < readings.Count && readings[index].Time <= latest && seeds.Count < MostSeeds; index++)
+        var rivals = new List<Candidate>();
+        int vainSeeds = 0;
+        for (int index = first; index < readings.Count && readings[index].Time <= latest && vainSeeds < MostVainSeeds; index++)
         {
             var site = readings[index].Event.Site;
-            if (CanSeed(readings[index], taken) && around.Plane.DistanceKm(site!.Latitude, site.Longitude) <= around.RadiusKm)
+            if (!CanSeed(readings[index], taken) || around.Plane.DistanceKm(site!.Latitude, site.Longitude) > around.RadiusKm)
             {
-                seeds.Add(index);
+                continue;
+            }
+
+            vainSeeds++;
+            if (_candidates.At(readings, index, taken) is { } candidate)
+            {
+                vainSeeds = rivals.Exists(rival => rival.Score >= candidate.Score) ? vainSeeds : 0;
+                rivals.Add(candidate);
             }
         }
 
-        return seeds;
+        return rivals;
     }
 
     /// <summary>The group of a candidate among all free readings, or null if it has too few stations.</summary>
