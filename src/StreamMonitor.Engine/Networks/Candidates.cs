@@ -5,7 +5,7 @@ using StreamMonitor.Engine.Networks.Location;
 namespace StreamMonitor.Engine.Networks;
 
 /// <summary>The source that best explains a seed and the readings that follow it nearby. It lies on the seed's layout.</summary>
-internal sealed class Candidate(Reading seed, Hypocentre source, double score)
+internal sealed class Candidate(Reading seed, Hypocentre source, double score, long lastArrival)
 {
     private (Reading, Phase)[] _fittedPicks = [];
     private Hypocentre _fitted;
@@ -15,6 +15,9 @@ internal sealed class Candidate(Reading seed, Hypocentre source, double score)
     public Hypocentre Source => source;
 
     public double Score => score;
+
+    /// <summary>The time of the latest reading that it explains.</summary>
+    public long LastArrival => lastArrival;
 
     /// <summary>The source when it is fitted to these arrivals. The last answer is kept, because most calls repeat it.</summary>
     public Hypocentre FittedTo(List<Arrival> arrivals, Layout layout)
@@ -56,10 +59,21 @@ internal sealed class Candidates(Geometry geometry)
             return search.Candidate;
         }
 
-        var found = SourceSearch.Find(new Layout(nearby, seed, geometry).Receivers, LeastScore);
-        var candidate = found is var (source, score) ? new Candidate(seed, source, score) : null;
+        var candidate = Find(seed, nearby);
         _searches.AddOrUpdate(seed, new Search(nearby, candidate));
         return candidate;
+    }
+
+    private Candidate? Find(Reading seed, List<Reading> nearby)
+    {
+        var layout = new Layout(nearby, seed, geometry);
+        if (SourceSearch.Find(layout.Receivers, LeastScore) is not var (source, score))
+        {
+            return null;
+        }
+
+        long lastArrival = OnsetScore.Arrivals(layout.Receivers, source).Max(arrival => layout.ReadingOf(arrival.Onset).Time);
+        return new Candidate(seed, source, score, lastArrival);
     }
 
     /// <summary>The seed, and the free readings that follow it at the nearest stations.</summary>

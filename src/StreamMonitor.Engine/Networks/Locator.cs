@@ -10,7 +10,7 @@ namespace StreamMonitor.Engine.Networks;
 internal sealed class Locator(NetworkRule rule, Geometry geometry) : IGrouping
 {
     // The search for a better rival ends after this many seeds in a row have given none.
-    private const int MostVainSeeds = 8;
+    private const int MostVainSeeds = 12;
 
     // Two stations leave a source anywhere on a circle.
     private const int LeastPlacedStations = 3;
@@ -25,7 +25,7 @@ internal sealed class Locator(NetworkRule rule, Geometry geometry) : IGrouping
     private readonly Candidates _candidates = new(geometry);
     private readonly long _window = TimeRange.Nanoseconds(rule.WindowSeconds);
 
-    public long Lookahead => _window + (2 * geometry.Reach);
+    public long Lookahead => _window + (3 * geometry.Reach);
 
     public Group? FormAt(List<Reading> readings, int index, HashSet<Reading> taken)
     {
@@ -116,11 +116,15 @@ internal sealed class Locator(NetworkRule rule, Geometry geometry) : IGrouping
         return null;
     }
 
-    /// <summary>The candidates of the first seed and of the seeds that follow it in its neighbourhood.</summary>
+    /// <summary>
+    /// The candidates of the first seed, and of the seeds that compete with the best so far for its arrivals. Those lie in the same
+    /// neighbourhood, and come before its last arrival.
+    /// </summary>
     private List<Candidate> Rivals(List<Reading> readings, int first, HashSet<Reading> taken)
     {
         var around = geometry.Around(readings[first].Event.Site!);
-        long latest = readings[first].Time + around.Window;
+        long limit = readings[first].Time + (2 * geometry.Reach);
+        long latest = limit;
         var rivals = new List<Candidate>();
         int vainSeeds = 0;
         for (int index = first; index < readings.Count && readings[index].Time <= latest && vainSeeds < MostVainSeeds; index++)
@@ -132,11 +136,18 @@ internal sealed class Locator(NetworkRule rule, Geometry geometry) : IGrouping
             }
 
             vainSeeds++;
-            if (_candidates.At(readings, index, taken) is { } candidate)
+            if (_candidates.At(readings, index, taken) is not { } candidate)
             {
-                vainSeeds = rivals.Exists(rival => rival.Score >= candidate.Score) ? vainSeeds : 0;
-                rivals.Add(candidate);
+                continue;
             }
+
+            if (rivals.TrueForAll(rival => rival.Score < candidate.Score))
+            {
+                vainSeeds = 0;
+                latest = Math.Min(candidate.LastArrival, limit);
+            }
+
+            rivals.Add(candidate);
         }
 
         return rivals;
