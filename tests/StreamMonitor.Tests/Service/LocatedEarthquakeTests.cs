@@ -31,8 +31,8 @@ public sealed class LocatedEarthquakeTests : IDisposable
             {
                 var packets = Waveform(site, letter, seed: stations.Count).Packets(112);
                 _packets.AddRange(packets.Select(packet => ($"{site.Station}..HH{letter}", packet)));
-                stations.Add(FormattableString.Invariant(
-                    $"{site.Station.Replace('.', '|')}||HH{letter}|{site.Latitude}|{site.Longitude}|0|0|0|0|x|1e9|5|M/S|100|2020-01-01T00:00:00|"));
+                string place = FormattableString.Invariant($"{site.Latitude}|{site.Longitude}");
+                stations.Add($"{site.Station.Replace('.', '|')}||HH{letter}|{place}|0|0|0|0|x|1e9|5|M/S|100|2020-01-01T00:00:00|");
             }
         }
 
@@ -101,7 +101,8 @@ public sealed class LocatedEarthquakeTests : IDisposable
         await survivor.ExitAsync();
         var expected = Answer(await ReplayAsync());
         var answer = Answer(_site.Stored());
-        Assert.Equal((expected.Id, AlarmState.Cleared, NetworkRun.Essence(expected)), (answer.Id, answer.State, NetworkRun.Essence(answer)));
+        Assert.Equal((expected.Id, AlarmState.Cleared), (answer.Id, answer.State));
+        Assert.Equal(NetworkRun.Essence(expected), NetworkRun.Essence(answer));
     }
 
     public void Dispose() => _site.Dispose();

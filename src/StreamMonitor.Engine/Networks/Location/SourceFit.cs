@@ -7,6 +7,12 @@ namespace StreamMonitor.Engine.Networks.Location;
 internal static class SourceFit
 {
     private const double SmoothingSeconds = 0.1;
+
+    // Where the arrivals hardly tell the depth, it would run to the top or the bottom. So each kilometre from the usual depth of crustal
+    // earthquakes costs this share of a pick's tolerance, which well-placed stations easily outweigh.
+    private const double UsualDepthKm = 10;
+    private const double CostPerKm = 0.03;
+
     private const double FirstStepKm = 2;
     private const double LastStepKm = 0.05;
     private const int MostSteps = 60;
@@ -14,14 +20,21 @@ internal static class SourceFit
     public static Hypocentre Of(IReadOnlyList<Arrival> arrivals, Point start)
     {
         var origins = new double[arrivals.Count];
-        var best = Evaluate(arrivals, start, origins);
+        double tolerance = arrivals.Average(arrival => OnsetScore.ToleranceSeconds(arrival.Receiver.TravelSeconds(start, arrival.Phase)));
+        (Hypocentre Source, double Misfit) Try(Point point)
+        {
+            var (source, misfit) = Evaluate(arrivals, point, origins);
+            return (source, misfit + (CostPerKm * tolerance * Math.Abs(point.Depth - UsualDepthKm)));
+        }
+
+        var best = Try(start);
         double stepKm = FirstStepKm;
         for (int step = 0; step < MostSteps && stepKm >= LastStepKm; step++)
         {
             var centre = best.Source.Point;
             foreach (var point in Around(centre, stepKm))
             {
-                var trial = Evaluate(arrivals, point, origins);
+                var trial = Try(point);
                 if (trial.Misfit < best.Misfit)
                 {
                     best = trial;
