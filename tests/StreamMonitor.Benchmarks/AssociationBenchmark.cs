@@ -58,7 +58,7 @@ internal static class AssociationBenchmark
                 records.AddRange(associator.Advance(progress, new Moment(Now: null, IsLast: second == Seconds)).Records);
             }
 
-            var answers = Alarm.LatestOfEach(records).Where(last => !last.IsWithdrawn && last.Origin is null != hasCoordinates).ToList();
+            var answers = Alarm.LatestOfEach(records).Where(last => !last.IsWithdrawn && (last.Origin is not null) == hasCoordinates).ToList();
             Race.RequireSame(answers.Count, Shocks.Length, tolerance: 0);
             Race.RequireSame(answers.Min(last => last.Statistic), stations, tolerance: 0.01);
             return 1;

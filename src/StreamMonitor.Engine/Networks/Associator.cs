@@ -20,6 +20,9 @@ internal sealed class Advance
 
     /// <summary>The stations that have turned out to have no coordinates, though others have. Each is named once.</summary>
     public List<string> Unplaced { get; } = [];
+
+    /// <summary>The networks whose association has thrown, and that have started afresh.</summary>
+    public List<(string Network, Exception Error)> Failures { get; } = [];
 }
 
 /// <summary>
@@ -101,7 +104,16 @@ internal sealed class Associator(IReadOnlyList<NetworkRule> rules, Func<ProfileS
 
         foreach (var network in _networks.Values)
         {
-            network.Advance(progress.OthersReached, moment, outcome);
+            try
+            {
+                network.Advance(progress.OthersReached, moment, outcome);
+            }
+            catch (Exception error)
+            {
+                // Its state can no longer be trusted, but the other networks and every stream's own alarms go on.
+                outcome.Failures.Add((network.Name, error));
+                outcome.Records.AddRange(network.StartAfresh());
+            }
         }
 
         return outcome;

@@ -21,7 +21,12 @@ internal sealed class Network(string name, NetworkRule rule, Func<ProfileSelecto
     private readonly WaitingChanges _waiting = new(rule);
     private readonly NetworkAlarms _alarms = new(name, rule, profiles);
     private Association _association = new(rule, profiles);
+
+    // The events of an earlier run. They are solved at the first advance, so that a fault in that cannot stop a start.
+    private List<Alarm> _recalled = [];
     private int _forgetAbove = Associator.Memory + ForgottenAtOnce;
+
+    public string Name => name;
 
     /// <summary>How far its streams have been judged, by their ids.</summary>
     public Dictionary<string, StreamReach> Streams { get; } = [];
@@ -40,7 +45,7 @@ internal sealed class Network(string name, NetworkRule rule, Func<ProfileSelecto
             _alarms.Recall(record);
         }
 
-        StartOver(byKind[AlarmKind.Event], TimeSpan.Zero);
+        _recalled = [.. byKind[AlarmKind.Event]];
     }
 
     public void Add(Alarm change, TimeSpan now) => _waiting.Add(change, now);
@@ -74,9 +79,9 @@ internal sealed class Network(string name, NetworkRule rule, Func<ProfileSelecto
     public void Advance(long othersReached, Moment moment, Advance outcome)
     {
         var now = moment.Now ?? TimeSpan.Zero;
-        if (profiles().Inventory != _association.Inventory)
+        if (_recalled.Count > 0 || profiles().Inventory != _association.Inventory)
         {
-            StartOver([.. _association.Events.Select(each => each.Latest)], now);
+            StartOver([.. _recalled, .. _association.Events.Select(each => each.Latest)], now);
         }
 
         foreach (var open in _association.OpenEvents)
@@ -87,10 +92,10 @@ internal sealed class Network(string name, NetworkRule rule, Func<ProfileSelecto
         var sending = Streams.Values.Where(stream => stream.Flow == Flow.Sending).Select(stream => stream.Reached);
         long passed = moment.IsLast ? long.MaxValue : sending.Append(othersReached).Min();
         var steps = _waiting.Release(passed, moment.Now);
+        outcome.Associated.AddRange(steps.SelectMany(step => step));
         foreach (var step in steps)
         {
             step.ForEach(change => FollowStream(_association.Add(change)));
-            outcome.Associated.AddRange(step);
             Solve(now, outcome.Records);
             WriteNews(outcome.Records);
             ForgetOldest();
@@ -101,8 +106,17 @@ internal sealed class Network(string name, NetworkRule rule, Func<ProfileSelecto
         WriteEndings(moment with { IsLast = moment.IsLast || HaveAllEnded }, outcome.Records);
     }
 
+    /// <summary>Forgets all events after a failure, and returns an all-clear for each open alarm.</summary>
+    public List<Alarm> StartAfresh()
+    {
+        _recalled = [];
+        _association = new Association(rule, profiles);
+        return _alarms.Abandon();
+    }
+
     private void StartOver(IEnumerable<Alarm> events, TimeSpan now)
     {
+        _recalled = [];
         _association = new Association(rule, profiles);
         foreach (var latest in events)
         {

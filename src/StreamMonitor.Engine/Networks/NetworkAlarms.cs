@@ -86,6 +86,14 @@ internal sealed class NetworkAlarms(string network, NetworkRule rule, Func<Profi
         return alarm.Withdraw();
     }
 
+    /// <summary>Forgets every alarm, and returns an all-clear for each that is open.</summary>
+    public List<Alarm> Abandon()
+    {
+        var open = _alarms.FindAll(alarm => alarm.IsOpen);
+        _alarms.Clear();
+        return open.ConvertAll(alarm => alarm.Latest with { State = AlarmState.Cleared, Summary = NetworkSummary.Failed });
+    }
+
     /// <summary>Forgets the cleared alarms of these groups, and those that have no group.</summary>
     public void Forget(HashSet<Group> groups) =>
         _alarms.RemoveAll(alarm => !alarm.IsOpen && (alarm.Group is null || groups.Contains(alarm.Group)));

@@ -12,6 +12,8 @@ internal static class NetworkSummary
 
     public const string Unfollowed = "The networks' settings have changed during this alarm, so it is no longer followed.";
 
+    public const string Failed = "Association has failed and starts afresh, so this alarm is no longer followed.";
+
     private static readonly string[] Directions = ["N", "NE", "E", "SE", "S", "SW", "W", "NW"];
 
     /// <param name="record">The record, with its state and findings.</param>

@@ -130,6 +130,7 @@ internal sealed partial class Dispatcher : IAlarmSink, IDisposable
         }
 
         outcome.Unplaced.ForEach(station => LogUnplaced(DisplayText.Escape(station)));
+        outcome.Failures.ForEach(failure => LogFailed(failure.Error, DisplayText.Escape(failure.Network)));
         _awaitsProgress = _associator.IsBusy;
     }
 
@@ -233,4 +234,7 @@ internal sealed partial class Dispatcher : IAlarmSink, IDisposable
 
     [LoggerMessage(LogLevel.Warning, "Station {Station} has no coordinates, so it counts for coincidence and not for locations")]
     private partial void LogUnplaced(string station);
+
+    [LoggerMessage(LogLevel.Error, "The association of network {Network} failed, and starts afresh")]
+    private partial void LogFailed(Exception error, string network);
 }

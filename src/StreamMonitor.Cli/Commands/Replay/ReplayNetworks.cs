@@ -68,6 +68,11 @@ internal sealed class ReplayNetworks(IReadOnlyList<NetworkRule> rules, ProfileSe
 
         var progress = new Progress([.. _streams.Values.Select(AsOfNow)], OthersReached: time);
         var outcome = _associator.Advance(progress, new Moment(Now: null, isLast));
+        if (outcome.Failures is [var (network, error), ..])
+        {
+            throw new InvalidOperationException($"The association of network {network} failed.", error);
+        }
+
         var released = outcome.Associated.Where(Release).Select(_associator.Marked);
 
         outcome.Unplaced.ForEach(report.NoteUnplaced);

@@ -133,6 +133,21 @@ public sealed class CoincidenceTests
     }
 
     [Fact]
+    public void ANetworkThatThrows_ClearsItsAlarmAndStartsAfresh_WhileAnotherGoesOn()
+    {
+        _run.Play("ABC".Select(station => Event(Channel(station), 0)[0])).Finish();
+
+        // No detector makes the event of a sensor without channels.
+        _run.Associator.Add(Event("XX.D..HH", 1)[0] with { Components = "" });
+        "ABC".Select(station => Event($"YY.{station}..HHZ", 0)[0]).ToList().ForEach(change => _run.Add(change));
+        var outcome = _run.Associator.Advance(new Progress([]), new Moment(Now: null));
+
+        Assert.Equal("XX", Assert.Single(outcome.Failures).Network);
+        Assert.Equal(["XX Cleared", "YY Raised"], outcome.Records.Select(record => $"{record.Stream} {record.State}"));
+        Assert.Equal(2, _run.Play("ABC".SelectMany(station => Event(Channel(station), 100))).Finish().Count);
+    }
+
+    [Fact]
     public void MoreEventsThanAreRemembered_LoseAndRepeatNoAlarm()
     {
         int shocks = Associator.Memory / 2;

@@ -60,6 +60,7 @@ internal sealed class NetworkRun
     public void Advance(Moment moment, long othersReached = long.MaxValue)
     {
         var outcome = Associator.Advance(new Progress([.. Streams.Values], othersReached), moment);
+        Assert.Empty(outcome.Failures);
         Records.AddRange(outcome.Records);
         Unplaced.AddRange(outcome.Unplaced);
     }
