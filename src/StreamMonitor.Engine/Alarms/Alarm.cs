@@ -107,7 +107,10 @@ internal sealed record Alarm
     /// <summary>Whether this all-clear takes back a network alarm, because its picks no longer make an earthquake of their own.</summary>
     public bool IsWithdrawn { get; init; }
 
-    /// <summary>For a network alarm, the number of its earlier records. Late picks revise it, even after it has cleared.</summary>
+    /// <summary>Whether this record of a network alarm follows its all-clear, because late picks have changed the answer.</summary>
+    public bool IsRevised { get; init; }
+
+    /// <summary>For a network alarm, the number of its earlier records.</summary>
     public int Revision { get; init; }
 
     /// <summary>The ids of the channels that an event was found in.</summary>

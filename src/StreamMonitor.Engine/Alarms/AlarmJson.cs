@@ -79,6 +79,7 @@ internal static class AlarmJson
             Origin = json["origin"] is { } origin ? ParseOrigin(origin) : null,
             Magnitude = (double?)json["magnitude"],
             IsWithdrawn = (bool?)json["withdrawn"] ?? false,
+            IsRevised = (bool?)json["revised"] ?? false,
             Revision = (int?)json["revision"] ?? 0,
         };
     }
@@ -108,6 +109,7 @@ internal static class AlarmJson
         json["origin"] = alarm.Origin is { } origin ? OriginJson(origin) : null;
         json["magnitude"] = alarm.Magnitude;
         json["revision"] = alarm.Revision;
+        json.AddIfPresent("revised", alarm.IsRevised ? true : null);
         json.AddIfPresent("withdrawn", alarm.IsWithdrawn ? true : null);
     }
 

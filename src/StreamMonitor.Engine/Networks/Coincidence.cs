@@ -59,7 +59,7 @@ internal sealed class Coincidence(NetworkRule rule) : IGrouping
 
     private static bool Counts(Reading reading) => !reading.IsS && !reading.Event.IsFaint;
 
-    /// <summary>A group that begins with the onsets of a located earthquake is that earthquake and its coda, and gets no picks.</summary>
+    /// <summary>The onsets from those of a located earthquake on are its coda. A group that begins with them gets no picks.</summary>
     private List<GroupPick> Picks(long start, List<Reading> members)
     {
         if (members.Exists(member => member.Time <= start + _window && member.Event.IsExplained))
@@ -67,7 +67,7 @@ internal sealed class Coincidence(NetworkRule rule) : IGrouping
             return [];
         }
 
-        var unexplained = members.Where(member => !member.Event.IsExplained);
+        var unexplained = members.TakeWhile(member => !member.Event.IsExplained);
         return [.. unexplained.DistinctBy(member => member.Event.Station).Select(member => new GroupPick(member))];
     }
 

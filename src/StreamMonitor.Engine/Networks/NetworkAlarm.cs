@@ -53,7 +53,7 @@ internal sealed class NetworkAlarm(Alarm latest)
     /// <summary>Makes the next record, with all that has been found.</summary>
     public Alarm Write(AlarmState state)
     {
-        var next = Latest with { State = state, Revision = Latest.Revision + 1 };
+        var next = Latest with { State = state, Revision = Latest.Revision + 1, IsRevised = !IsOpen };
         Latest = Describe(Unwritten?.WrittenInto(next) ?? next, Group!);
         Unwritten = null;
         return Latest;
@@ -66,6 +66,7 @@ internal sealed class NetworkAlarm(Alarm latest)
         {
             State = AlarmState.Cleared,
             Revision = Latest.Revision + 1,
+            IsRevised = !IsOpen,
             IsWithdrawn = true,
             Summary = NetworkSummary.Withdrawn,
         };

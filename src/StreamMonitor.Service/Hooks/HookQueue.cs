@@ -31,7 +31,6 @@ internal sealed partial class HookQueue : IDisposable
     private readonly Channel<Delivery[]> _messages = Channel.CreateUnbounded<Delivery[]>();
     private readonly Subject<Delivery> _ungrouped = new();
     private readonly CancellationTokenSource _abandon = new();
-    private readonly AllClears _allClears = new();
     private readonly Ledger _ledger;
     private readonly bool _hasRivals;
     private readonly TimeProvider _clock;
@@ -174,8 +173,7 @@ internal sealed partial class HookQueue : IDisposable
     private async Task DeliverAsync(Delivery[] deliveries)
     {
         _abandon.Token.ThrowIfCancellationRequested();
-        Alarm[] changes = [.. deliveries.Select(delivery => delivery.Change)];
-        var message = new Message(MessageId(deliveries), changes) { AlreadyCleared = _allClears.Among(changes) };
+        var message = new Message(MessageId(deliveries), [.. deliveries.Select(delivery => delivery.Change)]);
         long attempts = deliveries[0].Attempts;
         long due = deliveries[0].Due;
 
@@ -201,7 +199,6 @@ internal sealed partial class HookQueue : IDisposable
             attempts++;
             if (failure is null)
             {
-                _allClears.Note(changes);
                 await StoreAsync(DeliveryState.Sent);
                 Interlocked.Add(ref _sent, deliveries.Length);
                 return;

@@ -13,9 +13,6 @@ internal sealed record Message(string Id, IReadOnlyList<Alarm> Changes)
     // Chat services cut or refuse a text of more than about 4000 bytes.
     private const int LongestText = 3500;
 
-    /// <summary>The ids of the network alarms whose all-clear the hook has sent before, and which this message therefore revises.</summary>
-    public IReadOnlySet<string> AlreadyCleared { get; init; } = new HashSet<string>();
-
     /// <summary>One line, with no control characters.</summary>
     public string Title
     {
@@ -114,7 +111,7 @@ internal sealed record Message(string Id, IReadOnlyList<Alarm> Changes)
         {
             state = "withdrawn";
         }
-        else if (AlreadyCleared.Contains(latest.Id))
+        else if (latest.IsRevised)
         {
             state = "revised";
         }

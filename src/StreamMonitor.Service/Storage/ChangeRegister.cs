@@ -13,7 +13,7 @@ internal sealed class ChangeRegister(AlarmStore store, Journal journal, TimeProv
     /// <summary>False for a change that has been recorded before, and for any change but a revision of an alarm that has cleared.</summary>
     public bool IsNew(Alarm change)
     {
-        if (_uncommitted.Contains(change.ChangeId()) || (_uncommitted.Contains(change.Id) && !IsRevision(change)))
+        if (_uncommitted.Contains(change.ChangeId()) || (_uncommitted.Contains(change.Id) && !change.IsRevised))
         {
             return false;
         }
@@ -50,8 +50,6 @@ internal sealed class ChangeRegister(AlarmStore store, Journal journal, TimeProv
     /// <summary>Notes that nothing waits in the journal any more.</summary>
     public void ForgetUncommitted() => _uncommitted.Clear();
 
-    private static bool IsRevision(Alarm change) => change is { State: AlarmState.Cleared, Revision: > 0 };
-
     private bool IsNewToStore(Alarm change)
     {
         string? storedState = store.StateOf(change.Id);
@@ -60,7 +58,7 @@ internal sealed class ChangeRegister(AlarmStore store, Journal journal, TimeProv
             return true;
         }
 
-        if (storedState == AlarmState.Cleared.Name() && !IsRevision(change))
+        if (storedState == AlarmState.Cleared.Name() && !change.IsRevised)
         {
             return false;
         }

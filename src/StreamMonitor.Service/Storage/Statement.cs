@@ -23,7 +23,7 @@ internal sealed record Statement(string Sql, object Values, string? Replaces = n
             alarm.Onset,
             alarm.Time,
             alarm.Model,
-            alarm.Revision,
+            alarm.IsRevised,
             Change = alarm.ChangeId(),
             Bytes = (2 * record.Length) + RowBytes,
             record,
@@ -35,7 +35,7 @@ internal sealed record Statement(string Sql, object Values, string? Replaces = n
             INSERT INTO alarms VALUES (@Id, @Kind, @Stream, @State, @Onset, @Time, @Model, @record, @now, @Bytes, NULL, NULL)
             ON CONFLICT (id) DO UPDATE
             SET state = @State, changed = @Time, model = @Model, record = @record, stored = @now, bytes = alarms.bytes + @Bytes
-            WHERE alarms.state <> 'cleared' OR (@Revision > 0 AND @State = 'cleared')
+            WHERE alarms.state <> 'cleared' OR @IsRevised
             """,
             values);
         yield return new Statement("INSERT INTO changes VALUES (@Change, @Id, @serial, @Time, @record) ON CONFLICT DO NOTHING", values);

@@ -42,7 +42,8 @@ internal static class SyntheticAlarms
 
     public static readonly Alarm Cleared = Located with { State = AlarmState.Cleared, Revision = 1 };
 
-    public static readonly Alarm Revised = Cleared with { Revision = 2, Magnitude = 2.4, Summary = "M 2.4, 4 km NE of XX.ABC, 7 km deep." };
+    public static readonly Alarm Revised =
+        Cleared with { Revision = 2, IsRevised = true, Magnitude = 2.4, Summary = "M 2.4, 4 km NE of XX.ABC, 7 km deep." };
 
     public static readonly Alarm Withdrawn = Revised with { Revision = 3, IsWithdrawn = true, Summary = "It was no earthquake." };
 

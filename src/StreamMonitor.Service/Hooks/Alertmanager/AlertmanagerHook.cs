@@ -68,7 +68,8 @@ internal sealed class AlertmanagerHook(AlertmanagerSettings settings) : Hook(set
         }
 
         var latestChanges = Alarm.LatestOfEach(message.Changes);
-        var alerts = latestChanges.Select(change => AlertAfter(change, message.AlreadyCleared.Contains(change.Id), now)).ToList();
+        var raised = message.Changes.Where(change => change.State == AlarmState.Raised).Select(change => change.Id).ToHashSet();
+        var alerts = latestChanges.Select(change => AlertAfter(change, isNew: raised.Contains(change.Id), now)).ToList();
 
         // Even if this post fails for good, an alarm that is over must not go on being posted as firing.
         Remember(alerts.Where(alert => alert.Ends is not null));
@@ -81,7 +82,7 @@ internal sealed class AlertmanagerHook(AlertmanagerSettings settings) : Hook(set
         return failure;
     }
 
-    private Alert AlertAfter(Alarm change, bool isRevision, DateTimeOffset now)
+    private Alert AlertAfter(Alarm change, bool isNew, DateTimeOffset now)
     {
         var starts = _alerts.TryGetValue(change.Id, out var known) ? known.Starts : now;
         if (change.State != AlarmState.Cleared)
@@ -95,7 +96,7 @@ internal sealed class AlertmanagerHook(AlertmanagerSettings settings) : Hook(set
             return new Alert(change, starts, known?.Ends < now ? known.Ends : now);
         }
 
-        if (isRevision || known?.Ends is not null)
+        if (known?.Ends is not null || (change.IsRevised && known is null && !isNew))
         {
             return new Alert(change, starts, known?.Ends ?? now);
         }

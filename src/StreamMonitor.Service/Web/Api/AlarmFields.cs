@@ -25,6 +25,7 @@ internal static class AlarmFields
         fields["origin"] = Origin();
         fields["magnitude"] = Field(Number | Null, "A network alarm: the local magnitude, ML");
         fields["revision"] = Field(JsonSchemaType.Integer, "A network alarm: the number of its earlier records");
+        fields["revised"] = Field(JsonSchemaType.Boolean, "True on a record of a network alarm that follows its all-clear");
         fields["withdrawn"] = Field(JsonSchemaType.Boolean, "True on the all-clear that takes a network alarm back");
     }
 

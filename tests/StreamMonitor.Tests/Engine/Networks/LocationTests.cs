@@ -98,11 +98,15 @@ public sealed class LocationTests
     }
 
     [Fact]
-    public void ADayOfChanceOnsetsAt240ADay_GivesNoAlarm()
+    public void ADayOfChanceOnsetsAt240ADay_GivesNoAlarm_ThoughCoincidenceAloneGivesSeveral()
     {
         var twelve = new SyntheticNetwork(stations: 12);
-        var run = new NetworkRun(Inventory.Of(twelve.Sites), NetworkRun.Rule with { Stations = 4 }, alarmsPerDay: 240);
-        Assert.Empty(run.Play(twelve.Noise(perDay: 240, seconds: 86_400)).Finish());
+        var noise = twelve.Noise(perDay: 240, seconds: 86_400);
+        int Alarms(Inventory inventory) =>
+            new NetworkRun(inventory, NetworkRun.Rule with { Stations = 4 }, alarmsPerDay: 240).Play(noise).Finish().Count;
+
+        Assert.Equal(0, Alarms(Inventory.Of(twelve.Sites)));
+        Assert.InRange(Alarms(Inventory.Empty), 3, 20);
     }
 
     [Fact]

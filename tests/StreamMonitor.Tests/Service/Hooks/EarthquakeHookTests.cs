@@ -48,9 +48,9 @@ public sealed class EarthquakeHookTests
     {
         await using var receiver = await Receiver.StartAsync();
         var clock = new FakeTimeProvider();
-        async Task<(double Ends, JsonNode Annotations)> PostAsync(Hook hook, Alarm change, params string[] alreadyCleared)
+        async Task<(double Ends, JsonNode Annotations)> PostAsync(Hook hook, Alarm change)
         {
-            var message = new Message("id", [change]) { AlreadyCleared = alreadyCleared.ToHashSet() };
+            var message = new Message("id", [change]);
             Assert.Null(await hook.TryAsync(message, clock, TestContext.Current.CancellationToken));
             var alert = JsonNode.Parse((await receiver.NextAsync()).Body)![0]!;
             return (((DateTimeOffset)alert["endsAt"]! - clock.Start).TotalSeconds, alert["annotations"]!);
@@ -62,14 +62,14 @@ public sealed class EarthquakeHookTests
         Assert.Equal(100, (await PostAsync(hook, Cleared)).Ends);
 
         clock.Advance(TimeSpan.FromSeconds(30));
-        var revised = await PostAsync(hook, Revised, Revised.Id);
+        var revised = await PostAsync(hook, Revised);
         Assert.Equal((100, "2.4"), (revised.Ends, revised.Annotations.Text("magnitude")));
-        var withdrawn = await PostAsync(hook, Withdrawn, Revised.Id);
+        var withdrawn = await PostAsync(hook, Withdrawn);
         Assert.Equal((30, "true"), (withdrawn.Ends, withdrawn.Annotations.Text("withdrawn")));
 
         // This hook has forgotten the alert, as any does some rounds after its end.
         using var later = HookOf("Type=alertmanager", $"Url={receiver.Url}", "HoldSeconds=100");
-        Assert.Equal(30, (await PostAsync(later, Revised, Revised.Id)).Ends);
+        Assert.Equal(30, (await PostAsync(later, Revised)).Ends);
     }
 
     [Fact]

@@ -18,11 +18,9 @@ export const eventFacts = alarm => [
   ['Channels', alarm.channels?.join(', ')],
 ];
 
-/** A cleared record that follows the all-clear is a revision. */
-export function changeName(change, changes) {
+export function changeName(change) {
   if (change.withdrawn) return 'withdrawn';
-  const allClear = changes.find(each => each.state === 'cleared');
-  return change.state === 'cleared' && change !== allClear ? 'revised' : change.state;
+  return change.revised ? 'revised' : change.state;
 }
 
 export const solution = alarm => [
