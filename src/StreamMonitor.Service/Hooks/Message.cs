@@ -111,7 +111,7 @@ internal sealed record Message(string Id, IReadOnlyList<Alarm> Changes)
         {
             state = "withdrawn";
         }
-        else if (latest.IsRevised)
+        else if (Changes.Where(change => change.Id == latest.Id).All(change => change.IsRevised))
         {
             state = "revised";
         }
