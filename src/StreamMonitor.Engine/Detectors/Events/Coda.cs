@@ -109,7 +109,7 @@ internal sealed class Coda(double sampleRate, double calmPower)
     /// <summary>Takes the standardised innovations of one time.</summary>
     public CodaTurn Step(JointInnovation innovation)
     {
-        _evidence = double.MaxNative(0, _evidence + innovation.Evidence(OnsetCusum.Louder));
+        _evidence = double.MaxNative(0, _evidence + innovation.Evidence);
         _peakEvidence = double.MaxNative(_peakEvidence, _evidence);
         _frameSum += innovation.Vertical;
         _frameSquares += innovation.Power;

@@ -1,5 +1,4 @@
 using StreamMonitor.TimeSeries;
-using StreamMonitor.TimeSeries.Sequential;
 
 namespace StreamMonitor.Engine.Detectors.Events;
 
@@ -13,7 +12,7 @@ internal readonly record struct JointInnovation(double Vertical, double Power, i
     /// The sum of the m channels' log-likelihood ratios for larger shocks, divided by √m. Its noise is then that of one channel's, so
     /// one threshold serves any number of channels.
     /// </summary>
-    public double Evidence(VarianceRatio louder) => louder.Evidence(Power) * Math.Sqrt(Channels);
+    public double Evidence => OnsetCusum.Louder.Evidence(Power) * Math.Sqrt(Channels);
 
     public JointInnovation DividedBy(double bar) => new(Vertical / bar, Power / (bar * bar), Channels);
 }
@@ -26,10 +25,6 @@ internal sealed class EventTrigger(bool watchLevel, bool isSensor)
 {
     // The age stops here, which leaves room to add to it.
     private const int Oldest = int.MaxValue / 2;
-
-    // All channels together are watched for twice their amplitude, where one is watched for four times. A weak arrival is seldom strong
-    // on every channel, and the mean power of several channels scatters less than that of one.
-    private static readonly VarianceRatio JointlyLouder = new(4);
 
     private double _joint;
     private int _jointAge;
@@ -48,7 +43,7 @@ internal sealed class EventTrigger(bool watchLevel, bool isSensor)
         Vertical.Step(innovation.Vertical);
         if (isSensor)
         {
-            _joint = double.MaxNative(0, _joint + innovation.Evidence(JointlyLouder));
+            _joint = double.MaxNative(0, _joint + innovation.Evidence);
             _jointAge = _joint > 0 ? Math.Min(_jointAge + 1, Oldest) : 0;
         }
     }
