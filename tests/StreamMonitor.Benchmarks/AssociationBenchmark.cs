@@ -58,7 +58,8 @@ internal static class AssociationBenchmark
                 records.AddRange(associator.Advance(progress, new Moment(Now: null, IsLast: second == Seconds)).Records);
             }
 
-            var answers = Alarm.LatestOfEach(records).Where(last => !last.IsWithdrawn && (last.Origin is not null) == hasCoordinates).ToList();
+            var answers = Alarm.LatestOfEach(records).Where(last => !last.IsWithdrawn).ToList();
+            Race.RequireSame(answers.Count(last => last.Origin is not null), hasCoordinates ? Shocks.Length : 0, tolerance: 0);
             Race.RequireSame(answers.Count, Shocks.Length, tolerance: 0);
             Race.RequireSame(answers.Min(last => last.Statistic), stations, tolerance: 0.01);
             return 1;

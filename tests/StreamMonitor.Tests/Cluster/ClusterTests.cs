@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Text.Json.Nodes;
 using StreamMonitor.Engine.Alarms;
+using StreamMonitor.Tests.Engine.Networks;
 
 namespace StreamMonitor.Tests.Cluster;
 
@@ -12,7 +13,7 @@ public sealed class ClusterTests : IDisposable
 
     private readonly TestCluster _cluster = new();
 
-    // Of different networks, because which station a network alarm names first may depend on whose data comes first.
+    // Of different networks, because the records of a network alarm on the way to its answer depend on how long a failover takes.
     private readonly List<TestRecord> _records = TestNetwork.Records(120_000, [.. Enumerable.Range(0, 6).Select(i => $"N{i}.ST{i}..HHZ")]);
 
     [Fact]
@@ -122,6 +123,26 @@ public sealed class ClusterTests : IDisposable
         Assert.Contains("it must be empty", (await CommandResult.Of(copy)).Error);
         await StartAsync(server, Site.Webhook("ops", receiver));
         await AssertNothingIsMissingAsync(server, receiver);
+    }
+
+    [Fact]
+    public async Task AnEarthquakeOnThreeNodes_WhoseDispatcherIsKilledInTheMiddle_EndsWithTheSolutionOfAReplay()
+    {
+        var quake = new SyntheticEarthquake(_cluster.Folder);
+        await using var receiver = await Receiver.StartAsync();
+        using var server = new SeedLinkServer(quake.Records) { Arrived = 0 };
+        await StartAsync(server, [.. quake.Settings, .. Site.Webhook("ops", receiver, "Kinds=network")]);
+
+        server.Arrived = quake.Records.FindIndex(record => Feed.Seconds(record.Packet.Start) > SyntheticEarthquake.Shock.Seconds + 8);
+        await receiver.NextAsync();
+        await _cluster[await _cluster.NodeWithAsync("hooks", asked: 0)].KillAsync();
+        server.Arrived = quake.Records.Count;
+
+        var expected = SyntheticEarthquake.Answer(await quake.ReplayAsync());
+        (string, AlarmState, string) Outcome(Alarm last) => (last.Id, last.State, NetworkRun.Essence(last));
+        await Patience.UntilAsync(
+            () => Outcome(SyntheticEarthquake.Answer(_cluster.Stored())) == Outcome(expected),
+            () => $"{Outcome(SyntheticEarthquake.Answer(_cluster.Stored()))}\n{Outcome(expected)}");
     }
 
     public void Dispose() => _cluster.Dispose();

@@ -16,7 +16,7 @@ internal sealed class ReplayNetworks(IReadOnlyList<NetworkRule> rules, ProfileSe
     private const double AdvanceSeconds = 1;
 
     private readonly Associator _associator = new(rules, () => profiles);
-    private readonly Dictionary<string, StreamReach> _streams = [];
+    private readonly Dictionary<string, BlockOutcome> _latestBlocks = [];
 
     // The changes that are reported once they have been associated, so that they can name their network alarm. By their events' ids.
     private readonly Dictionary<string, HashSet<Alarm>> _held = [];
@@ -33,8 +33,7 @@ internal sealed class ReplayNetworks(IReadOnlyList<NetworkRule> rules, ProfileSe
                 Advance(block.Start, isLast: false);
             }
 
-            double blockSeconds = DataTime.SecondsBetween(block.Start, block.End);
-            _streams[block.Stream] = new StreamReach(block.Stream, block.End, Flow.Sending, blockSeconds);
+            _latestBlocks[block.Stream] = block;
             Take(block.Changes);
         }
     }
@@ -59,14 +58,19 @@ internal sealed class ReplayNetworks(IReadOnlyList<NetworkRule> rules, ProfileSe
     }
 
     /// <summary>Every stream has ended, so the alarms write what they have learnt.</summary>
-    public void Finish() => Advance(_streams.Values.Select(stream => stream.Reached).DefaultIfEmpty().Max(), isLast: true);
+    public void Finish() => Advance(_latestBlocks.Values.Select(block => block.End).DefaultIfEmpty().Max(), isLast: true);
+
+    private static StreamReach ReachOf(BlockOutcome latest, long time)
+    {
+        // The events of a sensor are still to come from where it waits for one of its channels.
+        long reached = Math.Min(latest.End, latest.WaitingSince ?? long.MaxValue);
+        var flow = DataTime.SecondsBetween(latest.End, time) > SilentSeconds ? Flow.Silent : Flow.Sending;
+        return new StreamReach(latest.Stream, reached, flow, DataTime.SecondsBetween(latest.Start, latest.End));
+    }
 
     private void Advance(long time, bool isLast)
     {
-        StreamReach AsOfNow(StreamReach stream) =>
-            DataTime.SecondsBetween(stream.Reached, time) > SilentSeconds ? stream with { Flow = Flow.Silent } : stream;
-
-        var progress = new Progress([.. _streams.Values.Select(AsOfNow)], OthersReached: time);
+        var progress = new Progress([.. _latestBlocks.Values.Select(block => ReachOf(block, time))], OthersReached: time);
         var outcome = _associator.Advance(progress, new Moment(Now: null, isLast));
         if (outcome.Failures is [var (network, error), ..])
         {
