@@ -10,29 +10,9 @@ namespace StreamMonitor.Engine.Detectors.Events;
 /// </summary>
 internal sealed class EventFinder
 {
-    // The threshold of a stream with no history, at this rate and budget. It goes with the root of the rate,
-    // because evidence grows with the rate but the more slowly the more a stream is oversampled.
-    private const double UsualThreshold = 330;
-    private const double UsualRate = 100;
-    private const double UsualAlarmsPerDay = 24;
-
-    // The theory gives slow streams thresholds so low that a few odd values would cross them.
-    private const double LeastThreshold = 10;
-
-    // The budget is for real noise. The Gaussian noise of the theory may spend only this share of it.
-    private const double GaussianShare = 0.01;
-
-    // An aftershock swarm may spend the budget many times over, but must not deafen the detector.
-    private const double CeilingFactor = 8;
-
     // The alarm's id follows from its onset, so the onset is refined before the alarm goes out. That takes the shorter of these.
     private const double RefiningSeconds = 0.5;
     private const int RefiningSamples = 10;
-
-    // The threshold is set anew this often, within these limits on the number of samples.
-    private const double BudgetSeconds = 10;
-    private const double LeastBudgetSamples = 10;
-    private const double MostBudgetSamples = 1e6;
 
     // A second is calm below this power, in units of the background. A sensor needs the higher one, or the events of a swarm run together.
     private const double CalmPowerOfStream = 2;
@@ -48,11 +28,9 @@ internal sealed class EventFinder
 
     // Only a sensor has one.
     private readonly ShearPicker? _shear;
-    private readonly AlarmBudget _budget;
+    private readonly EventThreshold _threshold;
     private readonly CusumTrace _trace = new(CusumTrace.SampleStride);
-    private readonly int _budgetInterval;
     private readonly int _refiningSamples;
-    private int _sinceBudget;
 
     // The samples since the CUSUM crossed the threshold, or 0 if no alarm is waiting for its onset.
     private int _sinceCrossing;
@@ -78,8 +56,7 @@ internal sealed class EventFinder
         _coda = new Coda(_sampleRate, isSensor ? CalmPowerOfSensor : CalmPowerOfStream);
         _shear = isSensor ? new ShearPicker(_sampleRate) : null;
         _measures = new EventMeasures(_channels, settings, _shear);
-        _budget = NewBudget(_sampleRate, settings.AlarmsPerDay);
-        _budgetInterval = (int)Math.Clamp(BudgetSeconds * _sampleRate, LeastBudgetSamples, MostBudgetSamples);
+        _threshold = new EventThreshold(_sampleRate, settings.AlarmsPerDay);
         _refiningSamples = (int)Math.Min(RefiningSeconds * _sampleRate, RefiningSamples);
     }
 
@@ -122,8 +99,7 @@ internal sealed class EventFinder
             return 0;
         }
 
-        int beforeBudget = _budgetInterval - 1 - _sinceBudget;
-        int most = Math.Min(samples.Length, Math.Min(_channels[0].Background.Room, beforeBudget));
+        int most = Math.Min(samples.Length, Math.Min(_channels[0].Background.Room, _threshold.Room));
 
         // Vectors gain nothing on a single sample.
         return most > 1 ? StepWhileBelowFloor(times, samples[..most], swings) : 0;
@@ -139,12 +115,7 @@ internal sealed class EventFinder
         }
 
         _lastTime = time;
-        _sinceBudget++;
-        if (_sinceBudget == _budgetInterval)
-        {
-            _budget.Advance(_sinceBudget / _sampleRate);
-            _sinceBudget = 0;
-        }
+        _threshold.Count(samples: 1);
 
         double horizontal = _shear is null ? double.NaN : HorizontalAmplitude(samples);
         double bar = 1;
@@ -235,7 +206,7 @@ internal sealed class EventFinder
         return new DetectorView(AlarmKind.Event)
         {
             Trace = _trace,
-            Threshold = _budget.Threshold,
+            Threshold = _threshold.Level,
             IsWarmingUp = !isReady,
             WarmUpSeconds = samplesToWarmUp / _sampleRate,
         };
@@ -248,8 +219,7 @@ internal sealed class EventFinder
         _channels.ForEach(channel => channel.Background.Transfer(archive));
         _trigger.Transfer(archive);
         _coda.Transfer(archive);
-        _budget.Transfer(archive);
-        archive.Count(ref _sinceBudget, _budgetInterval - 1);
+        _threshold.Transfer(archive);
         archive.Finite(ref _peak);
         archive.Count(ref _sinceCrossing, _refiningSamples);
         archive.Value(ref _reach);
@@ -270,20 +240,13 @@ internal sealed class EventFinder
         _shear?.Transfer(archive, recent);
     }
 
-    private static AlarmBudget NewBudget(double sampleRate, double alarmsPerDay)
-    {
-        double floor = Math.Max(LeastThreshold, AlarmBudget.TheoreticalThreshold(sampleRate, GaussianShare * alarmsPerDay));
-        double initial = Math.Max(floor, UsualThreshold * Math.Sqrt(sampleRate / UsualRate * UsualAlarmsPerDay / alarmsPerDay));
-        return new AlarmBudget(alarmsPerDay, floor, initial, CeilingFactor * initial);
-    }
-
     private int StepWhileBelowFloor(SampleTimes times, ReadOnlySpan<double> samples, ReadOnlySpan<double> swings)
     {
         var channel = _channels[0];
         Span<double> innovations = stackalloc double[samples.Length];
         Span<double> statistics = stackalloc double[samples.Length];
         channel.Background.Predict(samples, innovations);
-        int count = _trigger.Vertical.StepWhileBelow(_budget.Floor, innovations, statistics);
+        int count = _trigger.Vertical.StepWhileBelow(_threshold.Floor, innovations, statistics);
         if (count == 0)
         {
             return 0;
@@ -292,7 +255,7 @@ internal sealed class EventFinder
         channel.Background.Accept(innovations[..count]);
         channel.Innovations.Add(innovations[..count]);
         _trace.Add(times, statistics[..count]);
-        _sinceBudget += count;
+        _threshold.Count(count);
         _time = times[count - 1];
         _lastTime = _time;
 
@@ -358,12 +321,12 @@ internal sealed class EventFinder
     private void JudgeCusum(AlarmChanges changes)
     {
         double statistic = _trigger.Statistic;
-        if (statistic >= _budget.Floor)
+        if (statistic >= _threshold.Floor)
         {
             _peak = double.MaxNative(_peak, statistic);
         }
 
-        if (_sinceCrossing > 0 || statistic >= _budget.Threshold)
+        if (_sinceCrossing > 0 || statistic >= _threshold.Level)
         {
             _reach = _sinceCrossing == 0 ? _trigger.Age : _reach + 1;
             _sinceCrossing++;
@@ -374,7 +337,7 @@ internal sealed class EventFinder
         }
         else if (_trigger.Age == 0)
         {
-            _budget.AddPeak(_peak);
+            _threshold.AddPeak(_peak);
             _peak = 0;
             EndExcursion();
         }
@@ -413,7 +376,7 @@ internal sealed class EventFinder
         string summary = _trigger.IsLevelShift
             ? "The level has shifted."
             : $"The signal has risen to {Wording.Number(Math.Sqrt(power) * scale)} times its background{during}.";
-        changes.Add(_measures.AddTo(_slot.Raise(onset, _time, _peak, Math.Min(_budget.Threshold, _peak), summary)));
+        changes.Add(_measures.AddTo(_slot.Raise(onset, _time, _peak, Math.Min(_threshold.Level, _peak), summary)));
 
         _trace.Keep();
         _coda.Start(power * scale * scale, _peak);
@@ -481,7 +444,7 @@ internal sealed class EventFinder
     private void Clear(long time, string summary, AlarmChanges changes)
     {
         changes.Add(_measures.AddTo(_slot.Clear(time, _coda.PeakEvidence, summary)));
-        _budget.AddPeak(_coda.PeakEvidence);
+        _threshold.AddPeak(_coda.PeakEvidence);
     }
 
     private void Rearm()

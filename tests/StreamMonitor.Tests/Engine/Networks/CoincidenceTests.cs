@@ -119,6 +119,18 @@ public sealed class CoincidenceTests
         Assert.False(_run.Associator.IsBusy);
     }
 
+    [Theory]
+    [InlineData(0.99, "quake")]
+    [InlineData(0.4, null)]
+    public void TheStationsVerdicts_AreAveraged_WhereNoPoolingHasBeenTrained(double third, string? model)
+    {
+        Alarm Judged(char station, double p) =>
+            Event(Channel(station), 1)[0] with { Leading = p > 0.5 ? "quake" : "blast", Probability = Math.Max(p, 1 - p) };
+        var answer = Assert.Single(_run.Play([Judged('A', 0.9), Judged('B', 0.99), Judged('C', third)]).Finish());
+        Assert.Equal((model, "quake"), (answer.Model, answer.Leading));
+        Assert.Equal((0.9 + 0.99 + third) / 3, answer.Probability!.Value, 1e-12);
+    }
+
     [Fact]
     public void Recall_UnderOtherNetworks_ClearsTheOpenAlarm_AndRaisesNothingForThePast()
     {
