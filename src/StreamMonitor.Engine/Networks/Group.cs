@@ -27,7 +27,7 @@ internal sealed class Group(long start, long horizon, IReadOnlyList<Reading> rea
 
     public Origin? Origin { get; init; }
 
-    /// <summary>Whether its onsets are those of a plane wave from far away.</summary>
+    /// <summary>Whether its onsets are those of a plane wave from far away or far below.</summary>
     public bool IsDistant { get; init; }
 
     public int Stations => Picks.DistinctBy(pick => pick.Reading.Event.Station).Count();

@@ -1,11 +1,10 @@
-using StreamMonitor.Engine.Alarms;
 using StreamMonitor.Engine.Networks.Location;
 
 namespace StreamMonitor.Engine.Networks;
 
 /// <summary>
 /// Groups the readings that one source explains. If the earliest free onset seeds a candidate, the onsets that follow it seed rivals.
-/// The best candidate takes its arrivals at all stations, and uses up whatever else those picked while its waves passed.
+/// The best candidate takes its arrivals at all stations, unless they are those of a distant earthquake.
 /// </summary>
 internal sealed class Locator(NetworkRule rule, Geometry geometry) : IGrouping
 {
@@ -17,10 +16,6 @@ internal sealed class Locator(NetworkRule rule, Geometry geometry) : IGrouping
 
     // Further arrivals add more of the layers' errors than of information.
     private const int MostArrivalsFitted = 100;
-
-    // An earthquake's waves pass a station from its P until this multiple of the travel time of S, and a second more.
-    private const double CodaFactor = 1.2;
-    private const double CodaSeconds = 1;
 
     private readonly Candidates _candidates = new(geometry);
     private readonly long _window = TimeRange.Nanoseconds(rule.WindowSeconds);
@@ -34,12 +29,11 @@ internal sealed class Locator(NetworkRule rule, Geometry geometry) : IGrouping
             return null;
         }
 
-        long start = readings[index].Time;
-        var inReach = readings.Skip(index).TakeWhile(reading => reading.Time <= start + Lookahead);
-        var free = inReach.Where(reading => !taken.Contains(reading)).ToList();
+        var reach = new TimeRange(readings[index].Time, readings[index].Time + Lookahead);
+        var free = readings.Skip(index).Where(reading => !taken.Contains(reading));
         foreach (var candidate in Rivals(readings, first, taken).OrderByDescending(rival => rival.Score))
         {
-            if (Complete(candidate, free) is { } group)
+            if (Complete(candidate, free, reach) is { } group)
             {
                 return group;
             }
@@ -74,26 +68,6 @@ internal sealed class Locator(NetworkRule rule, Geometry geometry) : IGrouping
         }
 
         return arrivals;
-    }
-
-    private static IEnumerable<Onset> WhileWavesPass(Receiver receiver, Hypocentre source)
-    {
-        var travel = receiver.TravelSeconds(source.Point);
-        double first = source.Seconds + travel.P - OnsetScore.ToleranceSeconds(travel.P);
-        double last = source.Seconds + (CodaFactor * travel.S) + CodaSeconds;
-        return receiver.Onsets.Where(onset => onset.Seconds >= first && onset.Seconds <= last);
-    }
-
-    /// <summary>Rounded to what the picks can tell at best: a millisecond, and some metres.</summary>
-    private static Origin OriginOf(Hypocentre source, List<Arrival> arrivals, Layout layout)
-    {
-        var (time, latitude, longitude) = layout.Place(source);
-        return new Origin(
-            Reading.FloorTo(time, TimeRange.Nanoseconds(0.001)),
-            Math.Round(latitude, 4),
-            Math.Round(longitude, 4),
-            Math.Round(source.Point.Depth, 2),
-            Math.Round(SourceFit.RmsSeconds(arrivals, source), 3));
     }
 
     /// <summary>The reading itself. For one at a station without coordinates, it is the next seed within the rule's window.</summary>
@@ -154,9 +128,9 @@ internal sealed class Locator(NetworkRule rule, Geometry geometry) : IGrouping
     }
 
     /// <summary>The group of a candidate among all free readings, or null if it has too few stations.</summary>
-    private Group? Complete(Candidate candidate, List<Reading> free)
+    private Group? Complete(Candidate candidate, IEnumerable<Reading> free, TimeRange reach)
     {
-        var layout = new Layout(free, candidate.Seed, geometry);
+        var layout = new Layout([.. free.TakeWhile(reading => reach.Holds(reading.Time))], candidate.Seed, geometry);
         double longestGapKm = geometry.Around(candidate.Seed.Event.Site!).RadiusKm;
         var arrivals = ArrivalsOf(candidate.Source, layout, longestGapKm);
         if (StationsOf(arrivals) < LeastPlacedStations)
@@ -171,50 +145,9 @@ internal sealed class Locator(NetworkRule rule, Geometry geometry) : IGrouping
             return null;
         }
 
-        var group = PlaneWave.Explain(layout.Receivers, arrivals, source) is { } distant
-            ? Distant(distant, layout, free)
-            : Local(source, arrivals, layout, free);
+        var claims = new Claims(rule, layout, free, reach);
+        var distant = DistantGuard.Challenge(layout.Receivers, arrivals, source);
+        var group = distant is null ? claims.Local(source, arrivals) : claims.Distant(distant);
         return group.Stations >= rule.Stations ? group : null;
-    }
-
-    private Group Local(Hypocentre source, List<Arrival> arrivals, Layout layout, List<Reading> free)
-    {
-        GroupPick PickOf(Arrival arrival) =>
-            new(layout.ReadingOf(arrival.Onset), arrival.Phase, Math.Round(SourceFit.Residual(arrival, source), 3));
-
-        var origin = OriginOf(source, arrivals, layout);
-        var receivers = arrivals.Select(arrival => arrival.Receiver).Distinct();
-        var usedUp = receivers.SelectMany(receiver => WhileWavesPass(receiver, source)).Select(layout.ReadingOf);
-        return Gather(arrivals.ConvertAll(PickOf), usedUp, free, origin);
-    }
-
-    private Group Distant(List<Arrival> arrivals, Layout layout, List<Reading> free)
-    {
-        IEnumerable<Onset> WithinWindow(Arrival arrival) =>
-            arrival.Receiver.Onsets.Where(onset => Math.Abs(onset.Seconds - arrival.Onset.Seconds) <= rule.WindowSeconds);
-
-        var picks = arrivals.ConvertAll(arrival => new GroupPick(layout.ReadingOf(arrival.Onset)));
-        return Gather(picks, arrivals.SelectMany(WithinWindow).Select(layout.ReadingOf), free, origin: null);
-    }
-
-    /// <summary>Makes the group. Stations without coordinates join it by coincidence with its first onsets.</summary>
-    private Group Gather(List<GroupPick> picks, IEnumerable<Reading> usedUp, List<Reading> free, Origin? origin)
-    {
-        long firstPick = picks.Min(pick => pick.Reading.Time);
-        long lastOnset = picks.Max(pick => pick.Reading.Event.First.Time);
-        long earliest = origin?.Time ?? firstPick - _window;
-        long latest = Math.Max(firstPick + _window, lastOnset);
-        var unplaced = free.FindAll(reading => reading.Event.Site is null && reading.Time >= earliest && reading.Time <= latest);
-
-        var unplacedOnsets = unplaced.Where(reading => !reading.IsS).DistinctBy(reading => reading.Event.Station);
-        var allPicks = picks.Concat(unplacedOnsets.Select(reading => new GroupPick(reading)));
-        var readings = picks.Select(pick => pick.Reading).Union(usedUp).Union(unplaced).Order(Reading.Order);
-        long start = free[0].Time;
-        return new Group(start, start + Lookahead, [.. readings])
-        {
-            Picks = [.. allPicks.OrderBy(pick => pick.Reading, Reading.Order)],
-            Origin = origin,
-            IsDistant = origin is null,
-        };
     }
 }

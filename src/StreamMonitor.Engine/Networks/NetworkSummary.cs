@@ -36,7 +36,7 @@ internal static class NetworkSummary
 
         var first = group.Picks[0].Reading;
         string spread = Wording.Duration(DataTime.SecondsBetween(first.Time, group.Picks[^1].Reading.Time));
-        string cause = group.IsDistant ? "A distant earthquake: " : "";
+        string cause = group.IsDistant ? "A distant or deep earthquake: " : "";
         return $"{cause}{stations} have triggered within {spread}, {first.Event.Station} first{ending}{Verdict(record)}.";
     }
 

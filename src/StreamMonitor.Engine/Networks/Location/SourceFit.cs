@@ -13,9 +13,12 @@ internal static class SourceFit
     private const double UsualDepthKm = 10;
     private const double CostPerKm = 0.03;
 
+    // Without S − P times, a source beneath the crust cannot be told from a distant one.
+    private const int LeastPairsForMantle = 3;
+
     private const double FirstStepKm = 2;
     private const double LastStepKm = 0.05;
-    private const int MostSteps = 60;
+    private const int MostSteps = 150;
 
     public static Hypocentre Of(IReadOnlyList<Arrival> arrivals, Point start)
     {
@@ -27,12 +30,14 @@ internal static class SourceFit
             return (source, misfit + (CostPerKm * tolerance * Math.Abs(point.Depth - UsualDepthKm)));
         }
 
-        var best = Try(start);
+        int pairs = arrivals.Count - arrivals.DistinctBy(arrival => arrival.Receiver).Count();
+        double deepestKm = pairs >= LeastPairsForMantle ? TravelTable.DeepestKm : TravelTable.CrustKm;
+        var best = Try(start with { Depth = Math.Min(start.Depth, deepestKm) });
         double stepKm = FirstStepKm;
         for (int step = 0; step < MostSteps && stepKm >= LastStepKm; step++)
         {
             var centre = best.Source.Point;
-            foreach (var point in Around(centre, stepKm))
+            foreach (var point in Around(centre, stepKm, deepestKm))
             {
                 var trial = Try(point);
                 if (trial.Misfit < best.Misfit)
@@ -56,7 +61,7 @@ internal static class SourceFit
     public static double RmsSeconds(IEnumerable<Arrival> arrivals, Hypocentre source) =>
         Math.Sqrt(arrivals.Average(arrival => Math.Pow(Residual(arrival, source), 2)));
 
-    private static IEnumerable<Point> Around(Point centre, double stepKm)
+    private static IEnumerable<Point> Around(Point centre, double stepKm, double deepestKm)
     {
         for (int east = -1; east <= 1; east++)
         {
@@ -64,7 +69,7 @@ internal static class SourceFit
             {
                 for (int down = -1; down <= 1; down++)
                 {
-                    double depth = Math.Clamp(centre.Depth + (down * stepKm), 0, TravelTable.DeepestKm);
+                    double depth = Math.Clamp(centre.Depth + (down * stepKm), 0, deepestKm);
                     yield return new Point(centre.East + (east * stepKm), centre.North + (north * stepKm), depth);
                 }
             }

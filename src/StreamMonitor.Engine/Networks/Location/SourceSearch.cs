@@ -26,7 +26,7 @@ internal static class SourceSearch
     public static (Hypocentre Source, double Score)? Find(IReadOnlyList<Receiver> receivers, double leastScore)
     {
         var (centres, widthKm) = CoarseGrid(receivers);
-        double heightKm = TravelTable.DeepestKm / CellsDown;
+        double heightKm = TravelTable.CrustKm / CellsDown;
         while (true)
         {
             double slackKm = Math.Max(widthKm, heightKm) / 2;
@@ -68,7 +68,7 @@ internal static class SourceSearch
                 double centreNorth = ((south + north) / 2) + ((row - ((CellsAcross - 1) / 2.0)) * widthKm);
                 for (int level = 0; level < CellsDown; level++)
                 {
-                    centres.Add(new Point(centreEast, centreNorth, (level + 0.5) * TravelTable.DeepestKm / CellsDown));
+                    centres.Add(new Point(centreEast, centreNorth, (level + 0.5) * TravelTable.CrustKm / CellsDown));
                 }
             }
         }

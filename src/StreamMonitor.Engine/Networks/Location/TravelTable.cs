@@ -12,12 +12,18 @@ internal sealed class TravelTable
     /// <summary>Flat layers serve no further.</summary>
     public const double FarthestKm = 1000;
 
-    public const double DeepestKm = 30;
+    /// <summary>Sources are looked for down to here.</summary>
+    public const double CrustKm = 30;
+
+    /// <summary>A source that has been found can be followed down to here.</summary>
+    public const double DeepestKm = 200;
 
     // The distances are spaced evenly in their square root, because the times bend most near the source.
     private const int Distances = 256;
-    private const double DepthStepKm = 0.5;
-    private const int Depths = (int)(DeepestKm / DepthStepKm) + 1;
+    private const double CrustStepKm = 0.5;
+    private const double MantleStepKm = 5;
+    private const int CrustRows = (int)(CrustKm / CrustStepKm);
+    private const int Depths = CrustRows + (int)((DeepestKm - CrustKm) / MantleStepKm) + 1;
 
     // Stations within this step share a table. That moves a time by about a hundredth of a second.
     private const double ElevationStepMetres = 100;
@@ -31,8 +37,9 @@ internal sealed class TravelTable
     {
         for (int row = 0; row < Depths; row++)
         {
-            var p = new Rays(model, Phase.P, row * DepthStepKm, -elevationMetres / 1000);
-            var s = new Rays(model, Phase.S, row * DepthStepKm, -elevationMetres / 1000);
+            double depthKm = row <= CrustRows ? row * CrustStepKm : CrustKm + ((row - CrustRows) * MantleStepKm);
+            var p = new Rays(model, Phase.P, depthKm, -elevationMetres / 1000);
+            var s = new Rays(model, Phase.S, depthKm, -elevationMetres / 1000);
             for (int column = 0; column < Distances; column++)
             {
                 double root = column / (Distances - 1.0);
@@ -53,7 +60,7 @@ internal sealed class TravelTable
     public (double P, double S) Seconds(double distanceKm, double depthKm)
     {
         double x = Math.Sqrt(distanceKm / FarthestKm) * (Distances - 1);
-        double y = depthKm / DepthStepKm;
+        double y = depthKm <= CrustKm ? depthKm / CrustStepKm : CrustRows + ((depthKm - CrustKm) / MantleStepKm);
         int column = Math.Min((int)x, Distances - 2);
         int row = Math.Min((int)y, Depths - 2);
 
@@ -65,6 +72,6 @@ internal sealed class TravelTable
         return (seconds.X, seconds.Y);
     }
 
-    /// <summary>The longest that S can take over a distance, from any depth.</summary>
-    public double LongestSeconds(double distanceKm) => Math.Max(Seconds(distanceKm, 0).S, Seconds(distanceKm, DeepestKm).S);
+    /// <summary>The longest that S can take over a distance, from anywhere in the crust.</summary>
+    public double LongestSeconds(double distanceKm) => Math.Max(Seconds(distanceKm, 0).S, Seconds(distanceKm, CrustKm).S);
 }

@@ -67,7 +67,7 @@ public sealed class LocationTests
         var run = new NetworkRun(AllSites).Play(changes);
         var answer = Assert.Single(run.Finish());
         Assert.Equal(9, answer.Picks.Count);
-        Assert.StartsWith("A distant earthquake: 9 stations", answer.Summary, StringComparison.Ordinal);
+        Assert.StartsWith("A distant or deep earthquake: 9 stations", answer.Summary, StringComparison.Ordinal);
         Assert.All(run.Records, record => Assert.Null(record.Origin));
     }
 
