@@ -18,15 +18,25 @@ public sealed class NetworkTests : IDisposable
         Assert.Equal(["16:24:3", "16:27:3"], changes.Raised("network").Select(alarm => alarm.Text("onset")![11..18]));
     }
 
-    [Fact]
-    public async Task Replay_TheKurilEarthquakeAtTheGrafenbergArray_IsOneAlarmWithNoLocalOrigin()
+    [Theory]
+    [InlineData("channel", 24)]
+    [InlineData("channel", 1000)]
+    [InlineData("station", 240)]
+    [InlineData("station", 1000)]
+    public async Task Replay_TheKurilEarthquakeAtTheGrafenbergArray_IsOneAlarmWithNoLocalOrigin(string combine, int alarmsPerDay)
     {
-        string stations = Paths.Shared("data/networks/array_grf.csv");
-        var changes = await CommandResult.Json("replay", Paths.Shared(GrafenbergArray), "--stations", stations);
-        var records = changes.FindAll(change => change.Text("kind") == "network");
+        string[] settings =
+        [
+            $":Stations={Paths.Shared("data/networks/array_grf.csv")}", "Networks:GR:Stations=4",
+            $"Profiles:default:Combine={combine}", $"Profiles:default:AlarmsPerDay={alarmsPerDay}",
+        ];
+        var changes = await CommandResult.Json(["replay", Paths.Shared(GrafenbergArray), .. SyntheticEarthquake.Flags(settings)]);
+
+        // The P wave comes at 06:49. Another signal crosses the array 35 minutes later.
+        var records = changes.FindAll(change => change.Text("kind") == "network" && change.Text("onset")![11..15] is "06:4" or "06:5");
         Assert.Single(records.DistinctBy(record => record.Text("id")));
         Assert.All(records, record => Assert.Null(record["origin"]));
-        Assert.InRange(records[^1].Items("picks").Count(), 13, 19);
+        Assert.InRange(records[^1].Items("picks").Count(), 18, 19);
     }
 
     [Fact]

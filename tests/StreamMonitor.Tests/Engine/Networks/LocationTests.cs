@@ -14,6 +14,7 @@ public sealed class LocationTests
     [InlineData(2, -3, 7, 2.1)]
     [InlineData(-9, 11, 22, -0.4)]
     [InlineData(22, 4, 5, 4)]
+    [InlineData(2, -3, 38, 3)]
     public void AnEarthquake_IsOneAlarmWithItsOriginPhasesAndMagnitude(double east, double north, double depth, double magnitude)
     {
         var shock = new Shock(100, east, north, depth, magnitude);
@@ -60,15 +61,41 @@ public sealed class LocationTests
         Assert.Equal(shock.Magnitude, answer.Magnitude!.Value, 0.05);
     }
 
-    [Fact]
-    public void AWaveThatCrossesAt15KmASecond_IsADistantEarthquakeWithNoOrigin()
+    [Theory]
+    [InlineData(6, 12)]
+    [InlineData(9, 15)]
+    [InlineData(16, 22)]
+    public void ASteepPlaneWave_IsOneDistantEarthquakeWithNoOrigin_WhateverSOnsetsItsCodaGives(int stations, double speed)
     {
-        var changes = _network.Sites.SelectMany(site => Event($"{site.Station}..BHZ", 100 + (site.Longitude * KmPerDegree / 15)));
-        var run = new NetworkRun(AllSites).Play(changes);
+        var array = new SyntheticNetwork(stations, spacingKm: 17);
+        var random = new Random(stations);
+        IEnumerable<Alarm> Felt(string station, double seconds)
+        {
+            var changes = Event($"{station}..BH", seconds, lasts: 20);
+            return [changes[0], changes[1] with { SOnset = Time(seconds + 0.3 + (8 * random.NextDouble())) }];
+        }
+
+        var felt = array.Sites.SelectMany(site => Felt(site.Station, 100 + (site.Longitude * KmPerDegree / speed)));
+        var run = new NetworkRun(Inventory.Of(array.Sites)).Play(felt);
         var answer = Assert.Single(run.Finish());
-        Assert.Equal(9, answer.Picks.Count);
-        Assert.StartsWith("A distant or deep earthquake: 9 stations", answer.Summary, StringComparison.Ordinal);
+        Assert.StartsWith($"A distant or deep earthquake: {stations} stations", answer.Summary, StringComparison.Ordinal);
         Assert.All(run.Records, record => Assert.Null(record.Origin));
+    }
+
+    [Fact]
+    public void AnEarthquakeAsDeepAsItsNetworkIsWide_IsToldFromADistantOneByTheCurvatureOfItsPWave()
+    {
+        var small = new SyntheticNetwork(stations: 9, spacingKm: 5);
+        var changes = small.Record(new Shock(100, 1, 1, 15), errorSeconds: 0.01).Select(change => change with { SOnset = null });
+        Assert.NotNull(Assert.Single(new NetworkRun(Inventory.Of(small.Sites)).Play(changes).Finish()).Origin);
+    }
+
+    [Fact]
+    public void PicksThatScatterBeyondTheTolerance_MakeNoSecondEarthquake()
+    {
+        var large = new SyntheticNetwork(stations: 64, spacingKm: 20);
+        var changes = large.Record(new Shock(100, 3, 4, 8), errorSeconds: 1.2);
+        Assert.NotNull(Assert.Single(new NetworkRun(Inventory.Of(large.Sites)).Play(changes).Finish()).Origin);
     }
 
     [Fact]
