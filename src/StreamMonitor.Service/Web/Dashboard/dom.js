@@ -17,15 +17,20 @@ export function h(tag, attributes, ...children) {
 /** Makes a container show these children. What is already right is left alone, so that focus and selection outlast a refresh. */
 export function show(container, ...children) {
   const fresh = present(children).map(child => (child instanceof Node ? child : new Text(child)));
-  [...container.childNodes].slice(fresh.length).forEach(extra => extra.remove());
+  const keys = new Set(fresh.map(keyOf));
+  [...container.childNodes].filter(old => keyOf(old) && !keys.has(keyOf(old))).forEach(gone => gone.remove());
   fresh.forEach((node, i) => {
     const old = container.childNodes[i];
-    if (!old) container.append(node);
+    if (!old || keyOf(old) !== keyOf(node)) container.insertBefore(node, old ?? null);
     else if (old.nodeName !== node.nodeName) old.replaceWith(node);
     else if (node instanceof Element) update(old, node);
     else if (old.data !== node.data) old.data = node.data;
   });
+  [...container.childNodes].slice(fresh.length).forEach(extra => extra.remove());
 }
+
+/** A node with a key never comes to show anything else, so a link that has the focus still leads where it did. */
+const keyOf = node => node.dataset?.key;
 
 function update(old, fresh) {
   for (const name of new Set([...old.getAttributeNames(), ...fresh.getAttributeNames()])) {
@@ -83,7 +88,7 @@ export const facts = pairs =>
   );
 
 /** A column is { name, cell(row) }, and may have a class, a head of its own, or named: true to repeat its name on a phone. */
-export const table = (columns, rows) =>
+export const table = (columns, rows, rowKey) =>
   h(
     'table',
     { class: 'list' },
@@ -102,7 +107,7 @@ export const table = (columns, rows) =>
       rows.map(row =>
         h(
           'tr',
-          null,
+          { 'data-key': rowKey?.(row) },
           columns.map(column => h('td', { class: column.class, 'data-name': column.named && column.name }, column.cell(row))),
         ),
       ),

@@ -35,4 +35,19 @@ public sealed class EarthquakePageTests
         await SeeAllAsync("The solution that was withdrawn", Withdrawn.Summary);
         Assert.Empty(browser.Errors);
     }
+
+    [Fact]
+    public async Task TheLinkOfAnAlarm_ThatHasTheFocus_StillLeadsToItWhenANewerAlarmIsListedAbove()
+    {
+        using var site = new Site();
+        await using var browser = await Browser.StartAsync();
+        await using var daemon = await site.StartAsync();
+        await StoreAsync(daemon, Located);
+        await browser.Page.GotoAsync(daemon.Url);
+        await browser.Page.Locator($"a[href='#/alarms/{Located.Id}']").First.FocusAsync();
+
+        await StoreAsync(daemon, Located with { Onset = Located.Onset + 60_000_000_000, Summary = "An aftershock." });
+        await browser.SeeAsync("An aftershock.");
+        Assert.Equal($"#/alarms/{Located.Id}", await browser.Page.Locator(":focus").GetAttributeAsync("href"));
+    }
 }

@@ -47,7 +47,7 @@ export function overviewPage({ refresh, act }) {
       show(
         streams,
         page.total
-          ? table(columns(change, isCluster), page.items)
+          ? table(columns(change, isCluster), page.items, row => row.stream)
           : note(view.search || view.state ? 'No stream matches.' : 'No data has come yet.'),
         pager(view.offset, pageSize, page.total, offset => change({ offset })),
       );

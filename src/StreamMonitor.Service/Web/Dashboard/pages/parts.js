@@ -42,6 +42,7 @@ export const alarmTable = (alarms, ...more) =>
       ...more,
     ],
     alarms,
+    alarm => alarm.id,
   );
 
 export const rawSwitch = onchange => h('label', { class: 'tick' }, h('input', { type: 'checkbox', onchange }), 'Unfiltered');
@@ -63,4 +64,5 @@ export const silenceTable = (silences, act) =>
       { name: 'Action', cell: silence => button('End', () => act(() => request(`silences/${silence.id}`, { method: 'DELETE' }))) },
     ],
     silences,
+    silence => silence.id,
   );

@@ -119,6 +119,7 @@ const stateTable = (states, controls) =>
       { name: 'Edit', cell: controls },
     ],
     states,
+    state => `${state.number}`,
   );
 
 /** A narrow column may break it between the date and the time, and nowhere else. */
