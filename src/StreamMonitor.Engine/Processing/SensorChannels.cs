@@ -13,10 +13,10 @@ internal static class SensorChannels
         public void Connect(StreamProcessor channel) => channel.SendSamplesTo(sensor.ListenerFor(channel.Stream));
 
         /// <summary>Gives a block to its channel's processor, and returns the channel's changes and then the sensor's.</summary>
-        public IReadOnlyList<Alarm> Process(StreamProcessor channel, SampleBlock block)
+        public IReadOnlyList<Alarm> Process(StreamProcessor channel, SampleBlock block, bool mayBeBacklog = false)
         {
             var own = channel.Process(block);
-            var events = sensor.Advance(channel.Stream);
+            var events = sensor.Advance(channel.Stream, mayBeBacklog);
             return own.Count == 0 ? events : [.. own, .. events];
         }
     }

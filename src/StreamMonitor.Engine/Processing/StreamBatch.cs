@@ -15,7 +15,7 @@ internal sealed class StreamBatch(int threads)
     private const int MostBlocks = 1024;
     private const int MostSamples = 1 << 19;
 
-    private readonly List<(StreamProcessor Processor, SensorProcessor? Sensor, SampleBlock Block)> _blocks = [];
+    private readonly List<(StreamProcessor Processor, SensorProcessor? Sensor, SampleBlock Block, bool MayBeBacklog)> _blocks = [];
 
     // For each sensor, and for the processor of each stream that has none, the indexes of its blocks.
     private readonly Dictionary<object, List<int>> _places = [];
@@ -24,7 +24,7 @@ internal sealed class StreamBatch(int threads)
     public bool IsFull => _blocks.Count >= (threads > 1 ? MostBlocks : 1) || _samples >= MostSamples;
 
     /// <summary>Takes over a block, for the processor of its stream. The channels of one sensor share a thread.</summary>
-    public void Add(StreamProcessor processor, SampleBlock block, SensorProcessor? sensor = null)
+    public void Add(StreamProcessor processor, SampleBlock block, SensorProcessor? sensor = null, bool mayBeBacklog = false)
     {
         object owner = (object?)sensor ?? processor;
         if (!_places.TryGetValue(owner, out var places))
@@ -34,7 +34,7 @@ internal sealed class StreamBatch(int threads)
         }
 
         places.Add(_blocks.Count);
-        _blocks.Add((processor, sensor, block));
+        _blocks.Add((processor, sensor, block, mayBeBacklog));
         _samples += block.Count;
     }
 
@@ -46,8 +46,8 @@ internal sealed class StreamBatch(int threads)
         {
             foreach (int place in owner.Value)
             {
-                var (processor, sensor, block) = _blocks[place];
-                outcomes[place] = Outcome(processor, sensor, block);
+                var (processor, sensor, block, mayBeBacklog) = _blocks[place];
+                outcomes[place] = Outcome(processor, sensor, block, mayBeBacklog);
                 block.Dispose();
             }
         }
@@ -71,9 +71,9 @@ internal sealed class StreamBatch(int threads)
         return outcomes;
     }
 
-    private static BlockOutcome Outcome(StreamProcessor processor, SensorProcessor? sensor, SampleBlock block)
+    private static BlockOutcome Outcome(StreamProcessor processor, SensorProcessor? sensor, SampleBlock block, bool mayBeBacklog)
     {
-        var changes = sensor is null ? processor.Process(block) : sensor.Process(processor, block);
+        var changes = sensor is null ? processor.Process(block) : sensor.Process(processor, block, mayBeBacklog);
         return new BlockOutcome(block.Stream, block.Start, block.End, changes) { WaitingSince = sensor?.WaitingSince };
     }
 }

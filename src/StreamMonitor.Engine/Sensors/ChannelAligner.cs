@@ -43,6 +43,24 @@ internal sealed class ChannelAligner(double waitSeconds, bool keepsReceived)
     /// <summary>The time of the latest samples that have been handed out, or null before the first.</summary>
     public long? Position => _position == Start ? null : _position;
 
+    /// <summary>Whether a channel has queued more than the wait.</summary>
+    public bool IsPastWait
+    {
+        get
+        {
+            double wait = WaitSeconds();
+            foreach (var channel in _channels)
+            {
+                if (channel.QueuedSeconds > wait + channel.BlockSeconds)
+                {
+                    return true;
+                }
+            }
+
+            return false;
+        }
+    }
+
     /// <summary>The queue of a channel, which is added if it is new.</summary>
     public ChannelQueue QueueOf(string id)
     {
@@ -65,7 +83,9 @@ internal sealed class ChannelAligner(double waitSeconds, bool keepsReceived)
     public void StopExpectingChannels() => _expectsChannels = false;
 
     /// <summary>A block of a channel has been processed. Decides which channels are waited for from here on.</summary>
-    public void EndBlock(ChannelQueue channel)
+    /// <param name="channel">The block's channel.</param>
+    /// <param name="mayBeBacklog">Whether only a full queue ends the wait.</param>
+    public void EndBlock(ChannelQueue channel, bool mayBeBacklog)
     {
         if (channel.HasSteppedBack || DataTime.SecondsBetween(channel.Progress, _position) > WrongDateSeconds)
         {
@@ -89,7 +109,8 @@ internal sealed class ChannelAligner(double waitSeconds, bool keepsReceived)
             _expectsChannels = false;
         }
 
-        if (queuedBefore > wait + channel.BlockSeconds || Math.Max(channel.Conditioned.Count, channel.Received.Count) > MostQueued)
+        bool isFull = Math.Max(channel.Conditioned.Count, channel.Received.Count) > MostQueued;
+        if (isFull || (!mayBeBacklog && queuedBefore > wait + channel.BlockSeconds))
         {
             GiveUpLaggards(channel, wait);
         }

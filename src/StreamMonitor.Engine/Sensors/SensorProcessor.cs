@@ -39,6 +39,12 @@ internal sealed class SensorProcessor(string sensor, MonitorProfile profile)
     /// </summary>
     public long? WaitingSince => _aligner.TryPeek(waits: false, out long first, out _) ? first : null;
 
+    /// <summary>Whether a channel is further ahead of another than the wait in data time.</summary>
+    public bool IsPastWait => _aligner.IsPastWait;
+
+    /// <summary>The number of samples that could not be used, which <see cref="Remarks"/> explains.</summary>
+    public long LeftOut => _aligner.Channels.Sum(channel => channel.LeftOut);
+
     /// <summary>The parts that <see cref="Restore"/> could not take from the snapshot, and that have started afresh.</summary>
     public IReadOnlyList<SectionRestart> Restarts { get; private set; } = [];
 
@@ -65,9 +71,11 @@ internal sealed class SensorProcessor(string sensor, MonitorProfile profile)
     public IChannelListener ListenerFor(string channel) => _aligner.QueueOf(channel);
 
     /// <summary>To be called after each step of a channel's processor. Judges what can be judged now, and returns the changes.</summary>
-    public IReadOnlyList<Alarm> Advance(string channel)
+    /// <param name="channel">The channel's stream.</param>
+    /// <param name="mayBeBacklog">Whether the other channels may follow at once, so that only memory limits the wait for them.</param>
+    public IReadOnlyList<Alarm> Advance(string channel, bool mayBeBacklog)
     {
-        _aligner.EndBlock(_aligner.QueueOf(channel));
+        _aligner.EndBlock(_aligner.QueueOf(channel), mayBeBacklog);
         return Judge();
     }
 

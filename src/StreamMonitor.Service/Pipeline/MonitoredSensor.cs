@@ -25,6 +25,7 @@ internal sealed class MonitoredSensor : IAlarmSubject
     private const char RowSuffix = '?';
 
     private readonly SnapshotOrder _snapshots = new();
+    private readonly BacklogGrace _grace;
 
     // The profiles that the processor has been given its own from.
     private ProfileSelector? _profiles;
@@ -35,12 +36,17 @@ internal sealed class MonitoredSensor : IAlarmSubject
     private bool _isFlushed;
     private bool _mayHaveRow;
 
+    // The samples that earlier runs have left out, and whether a loss in this run has been told.
+    private long _leftOutBefore;
+    private bool _hasToldLoss;
+
     public MonitoredSensor(string id, SourceLink source, Worker worker)
     {
         Id = id;
         Source = source;
         Worker = worker;
         Alarms = new AlarmTracker(this);
+        _grace = new BacklogGrace(source.Clock);
         _heardAt = source.Clock.GetTimestamp();
     }
 
@@ -86,6 +92,7 @@ internal sealed class MonitoredSensor : IAlarmSubject
     public void Restore(SensorProcessor? processor)
     {
         Processor = processor;
+        _leftOutBefore = processor?.LeftOut ?? 0;
         _mayHaveRow = true;
     }
 
@@ -136,9 +143,26 @@ internal sealed class MonitoredSensor : IAlarmSubject
         }
 
         Connect(channel, profiles);
-        changes = Join(changes, Processor?.Advance(channel.Id) ?? []);
+        if (Processor is { } processor)
+        {
+            bool mayBeBacklog = !channel.Source.Source.IsInTimeOrder && _grace.Lasts(processor);
+            changes = Join(changes, processor.Advance(channel.Id, mayBeBacklog));
+        }
+
         bool haveAllStopped = (channel.HasEnded || channel.IsSilent) && Channels.All(each => each.HasEnded || each.IsSilent);
         return haveAllStopped ? Join(changes, Flush()) : changes;
+    }
+
+    /// <summary>The processor's remarks, the first time in this run that it has left out samples. At other times it is null.</summary>
+    public string? TakeFirstLoss()
+    {
+        if (_hasToldLoss || Processor is null || Processor.LeftOut <= _leftOutBefore)
+        {
+            return null;
+        }
+
+        _hasToldLoss = true;
+        return Processor.Remarks();
     }
 
     /// <summary>Judges all that waits, unless that has been done since the latest block. The channels must have been flushed.</summary>

@@ -282,6 +282,10 @@ internal sealed partial class Worker(Func<ProfileSelector> profiles, TimeProvide
         }
 
         stream.Records.Take(changes, ofSensor);
+        if (stream.Sensor?.TakeFirstLoss() is { } loss)
+        {
+            LogRemarks(DisplayText.Escape(stream.Sensor.Id), DisplayText.Escape(loss));
+        }
     }
 
     /// <summary>Runs a step of a sensor alone, and records its changes by way of one of its channels.</summary>

@@ -11,6 +11,9 @@ internal abstract class Source(SourceSettings settings)
     /// <summary>Whether its streams are expected to go on, so that their silence is a fault.</summary>
     public virtual bool IsLive => true;
 
+    /// <summary>Whether it sorts all its streams by time, so that a channel which falls behind the others will not catch up.</summary>
+    public virtual bool IsInTimeOrder => false;
+
     /// <summary>Whether its position and its streams are stored, so that the next run goes on from them.</summary>
     public bool Resume => settings.Resume;
 

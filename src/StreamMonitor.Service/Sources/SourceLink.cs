@@ -9,7 +9,7 @@ internal sealed partial class SourceLink(Source source, IBlockSink sink, InputLi
     : IDisposable
 {
     // The queues are bounded in blocks, so this bounds their memory.
-    private const int LongestBlock = 4096;
+    public const int LongestBlock = 4096;
 
     // After so many, only every bad input whose number is a power of two is logged.
     private const int BadInputsLoggedInFull = 20;

@@ -21,7 +21,7 @@ internal static class TimeOrder
         foreach (var part in files.SelectMany(file => FilePart.Split(file, options)))
         {
             cancellation.ThrowIfCancellationRequested();
-            parts.Add(part with { Read = () => part.Read().SelectMany(block => Cut(block, longestSeconds)) });
+            parts.Add(part with { Read = () => part.Read().SelectMany(block => Cut(block, longestSeconds * block.SampleRate)) });
         }
 
         // With nothing to merge there is no reading ahead, which would hold back the newest blocks of a pipe.
@@ -29,6 +29,13 @@ internal static class TimeOrder
         {
             yield return block;
         }
+    }
+
+    /// <summary>Takes over blocks and merges their streams by start time. Each stream keeps its order, and long blocks are cut.</summary>
+    public static List<SampleBlock> Merge(IEnumerable<SampleBlock> blocks, int mostSamples)
+    {
+        var streams = blocks.SelectMany(block => Cut(block, mostSamples)).GroupBy(block => block.Stream);
+        return [.. Interleave([.. streams.Select(stream => new FilePart(stream.First().Start, () => stream))])];
     }
 
     private static IEnumerable<SampleBlock> Interleave(List<FilePart> parts)
@@ -67,9 +74,9 @@ internal static class TimeOrder
         }
     }
 
-    private static IEnumerable<SampleBlock> Cut(SampleBlock block, double longestSeconds)
+    private static IEnumerable<SampleBlock> Cut(SampleBlock block, double mostSamples)
     {
-        int size = (int)Math.Clamp(longestSeconds * block.SampleRate, 1, block.Count);
+        int size = (int)Math.Clamp(mostSamples, 1, block.Count);
         if (size == block.Count)
         {
             yield return block;

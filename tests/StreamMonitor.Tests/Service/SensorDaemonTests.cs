@@ -1,8 +1,11 @@
 using Microsoft.Extensions.Time.Testing;
 using StreamMonitor.Engine.Alarms;
+using StreamMonitor.Engine.Processing;
 using StreamMonitor.Engine.Profiles;
 using StreamMonitor.Service.Host;
+using StreamMonitor.Service.Pipeline;
 using StreamMonitor.Service.Status;
+using StreamMonitor.Tests.Service.Sources;
 
 namespace StreamMonitor.Tests.Service;
 
@@ -71,6 +74,75 @@ public sealed class SensorDaemonTests : IDisposable
         await daemon.UntilAsync(() => daemon.Alarms.Any(alarm => alarm.Stream == SyntheticSensor.Id));
     }
 
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public async Task Post_ABacklogOfOneChannelAfterAnother_StoresTheAlarmsOfTimeOrder(bool isOneRequest)
+    {
+        var packets = SyntheticSensor.Packets("ZNE", 40_000, 3000, 30_000);
+        var bodies = packets.GroupBy(each => each.Stream).Select(Body);
+
+        // A short wait leaves the merging of the request as the only thing that can save the channels.
+        await using var daemon = await _site.StartAsync(
+            new FakeTimeProvider(), Combine, $"Profiles:default:ChannelWaitSeconds={(isOneRequest ? 0 : 120)}");
+        foreach (string body in isOneRequest ? [string.Join('\n', bodies)] : bodies)
+        {
+            (await IngestTests.PostAsync(daemon, body)).EnsureSuccessStatusCode();
+            await daemon.UntilAsync(() => daemon.Streams.Sum(stream => stream.Samples) == daemon.Source().Samples);
+        }
+
+        await daemon.StopAsync();
+        Assert.Equal(EventTexts(SyntheticSensor.Alarms(packets, Profile)), EventTexts(_site.Stored()));
+    }
+
+    [Fact]
+    public async Task Run_AChannelThatComesAfterTheWait_IsLoggedAtOnce()
+    {
+        await using var daemon = await _site.StartAsync(Combine, "Profiles:default:ChannelWaitSeconds=0");
+        foreach (var channel in SyntheticSensor.Packets("ZN", 4000).GroupBy(each => each.Stream))
+        {
+            (await IngestTests.PostAsync(daemon, Body(channel))).EnsureSuccessStatusCode();
+        }
+
+        await daemon.LoggedAsync("samples left out of its events");
+    }
+
+    [Fact]
+    public void Grace_ForAChannelThatStaysBehind_EndsAfterTheWaitByTheWallClock()
+    {
+        var clock = new FakeTimeProvider();
+        var grace = new BacklogGrace(clock);
+        var sensor = new SyntheticSensor(SyntheticSensor.Combined);
+        clock.Advance(TimeSpan.FromHours(1));
+        Assert.True(grace.Lasts(sensor.Sensor));
+
+        var channel = new StreamProcessor(SyntheticSensor.Id + 'Z', SyntheticSensor.Combined);
+        sensor.Sensor.Connect(channel);
+        foreach (var each in SyntheticSensor.Packets("Z", 20_000))
+        {
+            using var block = each.Packet.ToBlock(each.Stream);
+            sensor.Sensor.Process(channel, block, mayBeBacklog: true);
+        }
+
+        clock.Advance(TimeSpan.FromSeconds(119));
+        Assert.True(grace.Lasts(sensor.Sensor));
+        clock.Advance(TimeSpan.FromSeconds(2));
+        Assert.False(grace.Lasts(sensor.Sensor));
+    }
+
+    [Fact]
+    public async Task Replay_AFileOfOneChannelAfterAnotherThatCannotBeSorted_GivesTheAlarmsOfTimeOrder()
+    {
+        var packets = SyntheticSensor.Packets("ZNE", 40_000, 3000, 30_000);
+        string file = _site.Folder.PathOf("backlog.jsonl");
+        File.WriteAllLines(file, packets.GroupBy(each => each.Stream).Select(Body));
+
+        var changes = await CommandResult.Json("replay", file, "--set", $"Monitor:{Combine}");
+        Assert.Equal(
+            SyntheticSensor.Alarms(packets).Select(change => (change.Id, change.Peak)),
+            changes.Where(change => change.Text("kind") == "event").Select(change => (change.Text("id")!, (double?)change["peak"])));
+    }
+
     [Fact]
     public async Task Api_ForTheEventOfASensor_HasItsEvidenceAndItsStream()
     {
@@ -111,6 +183,12 @@ public sealed class SensorDaemonTests : IDisposable
     public void Dispose() => _site.Dispose();
 
     private static string Text(Alarm alarm) => alarm.ToJson().ToJsonString();
+
+    private static IEnumerable<string> EventTexts(IEnumerable<Alarm> changes) =>
+        changes.Where(change => change.Kind == AlarmKind.Event).Select(Text).Order();
+
+    private static string Body(IEnumerable<ChannelPacket> packets) =>
+        string.Join('\n', packets.Select(each => IngestTests.Json(each.Stream, each.Packet)));
 
     private static async Task SendAsync(Daemon daemon, IEnumerable<ChannelPacket> packets)
     {

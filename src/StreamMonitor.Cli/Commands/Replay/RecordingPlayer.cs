@@ -2,6 +2,7 @@ using StreamMonitor.Engine.Processing;
 using StreamMonitor.Engine.Profiles;
 using StreamMonitor.Engine.Sensors;
 using StreamMonitor.Service.Host;
+using StreamMonitor.Service.Pipeline;
 using StreamMonitor.Waveforms;
 
 namespace StreamMonitor.Cli.Commands.Replay;
@@ -21,6 +22,8 @@ internal sealed class RecordingPlayer(
         var processors = new OrderedDictionary<string, StreamProcessor>();
         var sensors = new OrderedDictionary<string, SensorProcessor>();
         var sensorOfChannel = new Dictionary<string, SensorProcessor>();
+        var graces = new Dictionary<SensorProcessor, BacklogGrace>();
+        string? previousStream = null;
         foreach (var block in blocks)
         {
             if (!processors.TryGetValue(block.Stream, out var processor))
@@ -39,13 +42,19 @@ internal sealed class RecordingPlayer(
                     // A sensor waits for a channel from when it is connected, so the blocks before the channel's first go first.
                     networks.Take(_batch.Run());
                     sensors.TryAdd(id, new SensorProcessor(id, profiles.ForSensorOf(block.Stream)));
+                    graces.TryAdd(sensors[id], new BacklogGrace(TimeProvider.System));
                     sensors[id].Connect(processor);
                     sensorOfChannel[block.Stream] = sensors[id];
                 }
             }
 
             report.Progress(block);
-            _batch.Add(processor, block, sensorOfChannel.GetValueOrDefault(block.Stream));
+
+            // A pipe or a packed file cannot be sorted by time. While it brings one channel alone, the others may yet follow.
+            var ofBlock = sensorOfChannel.GetValueOrDefault(block.Stream);
+            bool mayBeBacklog = ofBlock is not null && graces[ofBlock].Lasts(ofBlock) && block.Stream == previousStream;
+            previousStream = block.Stream;
+            _batch.Add(processor, block, ofBlock, mayBeBacklog);
 
             // The blocks of a single stream cannot run side by side, so there is nothing to wait for.
             if (_batch.IsFull || processors.Count == 1)

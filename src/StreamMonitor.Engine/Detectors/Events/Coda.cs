@@ -40,6 +40,9 @@ internal sealed class Coda(double sampleRate, double calmPower)
     private const double FadedRatio = 10;
     private const int LeastFramesToFade = 20;
 
+    // A frame whose amplitude is this many times below the peak is past the strongest waves.
+    private const double WaningRatio = 3;
+
     // Until it has faded, a new event must stand out from this many times the peak. In its first frames none can.
     private const double LaterPhaseRatio = 4;
     private const int BeginningFrames = 2;
@@ -61,6 +64,8 @@ internal sealed class Coda(double sampleRate, double calmPower)
     private double _reportedPower;
     private double _amplitude;
     private bool _hasFaded;
+    private bool _isWaning;
+    private bool _hasPeakedLate;
     private double _evidence;
     private double _peakEvidence;
 
@@ -87,6 +92,12 @@ internal sealed class Coda(double sampleRate, double calmPower)
     /// <summary>Whether the event has fallen to a tenth of its peak, late enough for its S wave to have passed.</summary>
     public bool HasFaded => _hasFaded;
 
+    /// <summary>Whether the latest frame was calm or well below the peak.</summary>
+    public bool IsWaning => _isWaning;
+
+    /// <summary>Whether the S wave has probably come, because the event is old enough or a later phase has exceeded its start.</summary>
+    public bool IsPastFirstPhase => _hasPeakedLate || _frames >= LeastFramesToFade;
+
     /// <summary>The highest that the CUSUM against the background has been.</summary>
     public double PeakEvidence => _peakEvidence;
 
@@ -102,6 +113,8 @@ internal sealed class Coda(double sampleRate, double calmPower)
         _reportedPower = power;
         _amplitude = Math.Sqrt(power);
         _hasFaded = false;
+        _isWaning = false;
+        _hasPeakedLate = false;
         _evidence = evidence;
         _peakEvidence = evidence;
     }
@@ -139,6 +152,11 @@ internal sealed class Coda(double sampleRate, double calmPower)
         archive.Value(ref _hasFaded);
         archive.Finite(ref _evidence);
         archive.Finite(ref _peakEvidence);
+        if (archive.Version > 1)
+        {
+            archive.Value(ref _isWaning);
+            archive.Value(ref _hasPeakedLate);
+        }
 
         // Innovations are divided by these.
         archive.Require(_peakPower is 0 or >= 1e-40 && _amplitude is 0 or >= 1e-20, "the size of an event");
@@ -154,7 +172,9 @@ internal sealed class Coda(double sampleRate, double calmPower)
     private void AddFrame(double power, double mean)
     {
         _frames++;
+        _hasPeakedLate |= _frames > BeginningFrames && power > _peakPower;
         _peakPower = Math.Max(_peakPower, power);
+        _isWaning = power < Math.Max(calmPower, _peakPower / (WaningRatio * WaningRatio));
         _spanPower += power;
 
         // A geometric mean, with a quarter of the weight on this frame's amplitude, follows a decay of several decades closely.

@@ -17,6 +17,8 @@ internal sealed class EventChannel(string id, bool isVertical, double sampleRate
 
     public BackgroundModel Background { get; } = new(sampleRate);
 
+    public SwingFitness Fitness { get; } = new(sampleRate);
+
     /// <summary>The innovations that have gone into the CUSUMs.</summary>
     public FloatRing Innovations { get; } = new(OnsetPicker.CapacityAt(sampleRate));
 
@@ -28,8 +30,11 @@ internal sealed class EventChannel(string id, bool isVertical, double sampleRate
     /// </summary>
     public Amplitudes OfEvent => _ofEvent;
 
+    /// <summary>The peak of the open event together with the present excursion.</summary>
+    public double PeakSoFar => _ofEvent.With(_ofExcursion).Peak;
+
     /// <summary>Takes a conditioned sample, which is NaN if it is missing, and the seismometer's swing.</summary>
-    public void Step(double sample, double swing, bool isFrozen)
+    public void Step(long time, double sample, double swing, bool isFrozen)
     {
         if (double.IsNaN(sample))
         {
@@ -39,6 +44,11 @@ internal sealed class EventChannel(string id, bool isVertical, double sampleRate
         }
 
         Innovation = Background.Step(sample, isFrozen, out double innovation) ? innovation : double.NaN;
+        if (!double.IsNaN(Innovation))
+        {
+            Fitness.Hear(time, time);
+        }
+
         ExtendExcursion(new Amplitudes(Math.Abs(sample), swing));
     }
 
@@ -51,9 +61,10 @@ internal sealed class EventChannel(string id, bool isVertical, double sampleRate
     /// <summary>The present excursion has raised an event.</summary>
     public void BeginEvent() => _ofEvent = _ofExcursion;
 
-    public void TransferAmplitudes(StateArchive archive)
+    public void TransferMeasures(StateArchive archive)
     {
         Amplitudes.Transfer(archive, ref _ofExcursion);
         Amplitudes.Transfer(archive, ref _ofEvent);
+        Fitness.Transfer(archive);
     }
 }

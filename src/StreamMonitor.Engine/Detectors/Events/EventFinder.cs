@@ -18,6 +18,12 @@ internal sealed class EventFinder
     private const double CalmPowerOfStream = 2;
     private const double CalmPowerOfSensor = 3;
 
+    // The power of a rise, in units of the coda's bar, that is too much for an S wave. It is twenty times the amplitude of the P wave.
+    private const double BeyondShearPower = 25;
+
+    // The onset of a rise in a coda can be picked late, because its first waves stay below the bar. They precede it by less than this.
+    private const long OnsetDoubt = DataTime.Second / 2;
+
     private readonly double _sampleRate;
     private readonly AlarmSlot _slot;
     private readonly List<EventChannel> _channels = [];
@@ -40,6 +46,9 @@ internal sealed class EventFinder
 
     // The highest CUSUM of the present excursion, or 0 until that reaches the floor of the budget.
     private double _peak;
+
+    // The coda's bar as the latest sample of the open event was measured against it.
+    private double _bar;
 
     // The time of the latest sample that went into the CUSUM.
     private long _time;
@@ -108,7 +117,7 @@ internal sealed class EventFinder
     /// <summary>Takes each channel's conditioned sample, which is NaN if it is missing, and each one's swing of the seismometer.</summary>
     public void Step(long time, ReadOnlySpan<double> samples, ReadOnlySpan<double> swings, AlarmChanges changes)
     {
-        var innovation = StepChannels(samples, swings);
+        var innovation = StepChannels(time, samples, swings);
         if (innovation.Channels == 0)
         {
             return;
@@ -122,10 +131,14 @@ internal sealed class EventFinder
         if (_slot.IsOpen)
         {
             _shear?.Add(time, horizontal);
+            _measures.Follow(_slot.Onset, time, _coda);
             Follow(time, _coda.Step(innovation), changes);
 
             // A new event must stand out from this one as this one did from the background.
-            bar = _coda.Bar;
+            // A sensor holds the bar during an excursion. The rise would otherwise lift it, and hide behind its own first second.
+            bool holdsBar = _shear is not null && _trigger.Age > 0;
+            _bar = holdsBar ? Math.Min(_bar, _coda.Bar) : _coda.Bar;
+            bar = _bar;
             if (!_slot.IsOpen || bar == 0)
             {
                 EndExcursion();
@@ -174,6 +187,7 @@ internal sealed class EventFinder
         if (_slot.IsOpen && _lastTime != _measures.ReportedTime)
         {
             _measures.Conclude();
+            _channels.ForEach(channel => channel.AddExcursionToEvent());
             string peak = Wording.Number(_coda.PeakAmplitude);
             string summary = $"The data stops {_slot.Age(_lastTime)} into the event; it has reached {peak} times the background.";
             Update(_lastTime, summary, changes);
@@ -185,6 +199,7 @@ internal sealed class EventFinder
     {
         if (_slot.IsOpen)
         {
+            _measures.CheckForHoles(_slot.Onset, time: long.MaxValue);
             End(_lastTime, $"The data broke off {_slot.Age(_lastTime)} into the event, so its end is unknown.", changes);
         }
     }
@@ -231,11 +246,14 @@ internal sealed class EventFinder
         if (archive.Version == 1)
         {
             _lastTime = _time;
+            _bar = _coda.Bar;
             return;
         }
 
         archive.Value(ref _lastTime);
-        _channels.ForEach(channel => channel.TransferAmplitudes(archive));
+        archive.Finite(ref _bar);
+        archive.Require(_bar is 0 or >= 1e-20, "the bar of an event");
+        _channels.ForEach(channel => channel.TransferMeasures(archive));
         _measures.Transfer(archive);
         _shear?.Transfer(archive, recent);
     }
@@ -258,6 +276,7 @@ internal sealed class EventFinder
         _threshold.Count(count);
         _time = times[count - 1];
         _lastTime = _time;
+        channel.Fitness.Hear(times[0], _time);
 
         int excursionStart = Math.Max(0, count - _trigger.Age);
         if (excursionStart > 0)
@@ -269,7 +288,7 @@ internal sealed class EventFinder
         return count;
     }
 
-    private JointInnovation StepChannels(ReadOnlySpan<double> samples, ReadOnlySpan<double> swings)
+    private JointInnovation StepChannels(long time, ReadOnlySpan<double> samples, ReadOnlySpan<double> swings)
     {
         bool isFrozen = IsFrozen;
         double vertical = 0;
@@ -278,7 +297,7 @@ internal sealed class EventFinder
         for (int c = 0; c < _channels.Count; c++)
         {
             var channel = _channels[c];
-            channel.Step(samples[c], swings[c], isFrozen);
+            channel.Step(time, samples[c], swings[c], isFrozen);
             if (double.IsNaN(channel.Innovation))
             {
                 continue;
@@ -353,26 +372,28 @@ internal sealed class EventFinder
         string during = "";
         if (_slot.IsOpen)
         {
-            if (IsOwnShearWave(samples))
+            long beforeRise = onset - OnsetDoubt;
+            if (IsOwnShearWave(beforeRise, samples, power))
             {
                 Rearm();
                 return;
             }
 
-            scale = _coda.Bar;
+            scale = _bar;
             during = ", in the coda of an earlier event";
-            _measures.Conclude(before: onset);
+            _measures.Conclude(beforeRise);
             Clear(_time, $"A new event has begun {_slot.Age(_time)} after this one.", changes);
         }
 
         foreach (var channel in _channels)
         {
             channel.BeginEvent();
+            channel.Fitness.Begin(OnsetPicker.MeanSquare([channel], samples) * scale * scale);
             channel.Background.ForgetSuccessor();
         }
 
         _shear?.Begin(onset, samples);
-        _measures.Reset();
+        _measures.Begin(onset, _time);
         string summary = _trigger.IsLevelShift
             ? "The level has shifted."
             : $"The signal has risen to {Wording.Number(Math.Sqrt(power) * scale)} times its background{during}.";
@@ -385,9 +406,10 @@ internal sealed class EventFinder
 
     /// <summary>
     /// Whether a rise over so many samples is the S wave of a sensor's open event. The P wave of a new event would be at least as
-    /// strong on the vertical as on the horizontals. Without a vertical the two cannot be told apart, and S is the likelier.
+    /// strong on the vertical as on the horizontals. Without a vertical it is the S wave, unless that has passed or the
+    /// rise is too large for one.
     /// </summary>
-    private bool IsOwnShearWave(int samples)
+    private bool IsOwnShearWave(long beforeRise, int samples, double power)
     {
         if (_shear is null || _coda.HasFaded)
         {
@@ -396,7 +418,7 @@ internal sealed class EventFinder
 
         double vertical = OnsetPicker.MeanSquare(_channels.Where(channel => channel.IsVertical), samples);
         double horizontal = OnsetPicker.MeanSquare(_channels.Where(channel => !channel.IsVertical), samples);
-        return double.IsNaN(vertical) || vertical < horizontal;
+        return double.IsNaN(vertical) ? power < BeyondShearPower && !_measures.HasShearWaveBefore(beforeRise) : vertical < horizontal;
     }
 
     /// <summary>Acts on a turn of the open event. It does not end while a new alarm is waiting to take its place.</summary>
@@ -426,11 +448,8 @@ internal sealed class EventFinder
         }
     }
 
-    private void Update(long time, string summary, AlarmChanges changes)
-    {
-        _channels.ForEach(channel => channel.AddExcursionToEvent());
+    private void Update(long time, string summary, AlarmChanges changes) =>
         changes.Add(_measures.AddTo(_slot.Update(time, _coda.PeakEvidence, summary)));
-    }
 
     /// <summary>Clears an event that no other replaces, and to which all samples so far therefore belong.</summary>
     private void End(long time, string summary, AlarmChanges changes)

@@ -24,16 +24,50 @@ internal sealed class EventMeasures(IReadOnlyList<EventChannel> channels, EventS
     private long _reportedTime;
     private long _sOnset = None;
 
+    // The latest time at which the event was strong, or its S wave still to come.
+    private long _strongUntil;
+
     /// <summary>The time of the event's latest change.</summary>
     public long ReportedTime => _reportedTime;
 
-    /// <summary>Begins a new event.</summary>
-    public void Reset()
+    /// <summary>Begins a new event at the time of its alarm.</summary>
+    public void Begin(long onset, long time)
     {
+        _strongUntil = time;
+        CheckForHoles(onset, time);
         _sinceReview = 0;
         _reviewedSwing = 0;
         _sOnset = None;
     }
+
+    /// <summary>Judges the channels' fitness by their latest innovations, which the coda has yet to take.</summary>
+    public void Follow(long onset, long time, Coda coda)
+    {
+        bool hasHadShearWave = _sOnset != None || coda.IsPastFirstPhase;
+        if (!hasHadShearWave || !coda.IsWaning)
+        {
+            _strongUntil = time;
+        }
+
+        for (int c = 0; c < channels.Count; c++)
+        {
+            channels[c].Fitness.Add(channels[c].Innovation);
+        }
+
+        CheckForHoles(onset, time);
+    }
+
+    /// <summary>Rules out the channels that by this time have had a long hole in the event's strong part.</summary>
+    public void CheckForHoles(long onset, long time)
+    {
+        for (int c = 0; c < channels.Count; c++)
+        {
+            channels[c].Fitness.CheckForHole(onset, _strongUntil, time);
+        }
+    }
+
+    /// <summary>Whether an S wave had come and passed its peak before a time.</summary>
+    public bool HasShearWaveBefore(long time) => shear?.Pick(time, standing: _reviewInterval) is not null;
 
     /// <summary>Counts a sample of the open event, and says whether a <see cref="Review"/> is due.</summary>
     public bool CountSample()
@@ -53,6 +87,11 @@ internal sealed class EventMeasures(IReadOnlyList<EventChannel> channels, EventS
             return $"The S wave came {Wording.Duration(DataTime.SecondsBetween(onset, _sOnset))} after the onset.";
         }
 
+        if (swing == 0 && _reportedSwing > 0)
+        {
+            return "A gap may hide the strongest waves, so the swing of a Wood-Anderson seismometer is unknown.";
+        }
+
         return hasGrown ? $"A Wood-Anderson seismometer would have swung by {Wording.Number(swing)} nm." : null;
     }
 
@@ -62,14 +101,17 @@ internal sealed class EventMeasures(IReadOnlyList<EventChannel> channels, EventS
     /// <summary>Returns a change with the measures as they stand, and notes that they have been reported.</summary>
     public Alarm AddTo(Alarm change)
     {
+        // An update gives the peak so far. The all-clear leaves out the samples that have turned out to be the next event's.
+        double PeakOf(EventChannel channel) => change.State == AlarmState.Cleared ? channel.OfEvent.Peak : channel.PeakSoFar;
+
         _reportedSwing = Swing();
         _reportedTime = change.Time;
-        var physical = PhysicalPeak(change.Onset);
+        var physical = PhysicalPeak(change.Onset, PeakOf);
         bool namesPeak = change.State == AlarmState.Cleared && physical is not null;
         return change with
         {
             Summary = namesPeak ? $"{change.Summary} Its peak was {Wording.Number(physical!.Value)} {physical.Unit}." : change.Summary,
-            Peak = Significant.Round(channels.Max(channel => channel.OfEvent.Peak), Digits),
+            Peak = Significant.Round(channels.Max(PeakOf), Digits),
             PhysicalPeak = physical,
             WoodAndersonNanometres = _reportedSwing > 0 ? Significant.Round(_reportedSwing, Digits) : null,
             Components = shear is null ? null : string.Concat(channels.Select(channel => channel.Id[^1])),
@@ -84,12 +126,15 @@ internal sealed class EventMeasures(IReadOnlyList<EventChannel> channels, EventS
         archive.Finite(ref _reportedSwing);
         archive.Value(ref _reportedTime);
         archive.Value(ref _sOnset);
+        archive.Value(ref _strongUntil);
     }
 
     /// <summary>Says whether the S onset has moved. One that has been found stays until another is.</summary>
     private bool PickShear(long before, int standing)
     {
-        if (shear?.Pick(before, standing) is not { } picked || picked == _sOnset)
+        // Horizontals that carry nothing but noise have change points too.
+        bool hasHorizontalRisen = channels.Any(channel => !channel.IsVertical && channel.Fitness.HasRisen);
+        if (!hasHorizontalRisen || shear?.Pick(before, standing) is not { } picked || picked == _sOnset)
         {
             return false;
         }
@@ -98,7 +143,7 @@ internal sealed class EventMeasures(IReadOnlyList<EventChannel> channels, EventS
         return true;
     }
 
-    /// <summary>The mean over the horizontals that have swung, or else the vertical's swing. It is 0 without a response.</summary>
+    /// <summary>The mean over the fit horizontals, or else a fit vertical's swing. It is 0 without either, or without a response.</summary>
     private double Swing()
     {
         double vertical = 0;
@@ -106,7 +151,7 @@ internal sealed class EventMeasures(IReadOnlyList<EventChannel> channels, EventS
         int horizontals = 0;
         for (int c = 0; c < channels.Count; c++)
         {
-            double swing = channels[c].OfEvent.Swing;
+            double swing = channels[c].Fitness.IsFit ? channels[c].OfEvent.Swing : 0;
             if (channels[c].IsVertical)
             {
                 vertical = swing;
@@ -122,7 +167,7 @@ internal sealed class EventMeasures(IReadOnlyList<EventChannel> channels, EventS
     }
 
     /// <summary>The largest peak of the channels that have a response, each divided by its own sensitivity.</summary>
-    private Quantity? PhysicalPeak(long onset)
+    private Quantity? PhysicalPeak(long onset, Func<EventChannel, double> peakOf)
     {
         Quantity? largest = null;
         foreach (var channel in channels)
@@ -132,7 +177,7 @@ internal sealed class EventMeasures(IReadOnlyList<EventChannel> channels, EventS
                 continue;
             }
 
-            double peak = channel.OfEvent.Peak / Math.Abs(response.Sensitivity);
+            double peak = peakOf(channel) / Math.Abs(response.Sensitivity);
             if (double.IsFinite(peak) && peak > (largest?.Value ?? 0))
             {
                 largest = new Quantity(peak, response.Unit);

@@ -11,6 +11,9 @@ internal sealed class Seismometer(string channel, EventSettings settings)
     // The response is looked up again after this much data time, because a new epoch may have begun.
     private const double LookUpSeconds = 60;
 
+    // A filter that starts during strong motion swings more than the ground does, for about this long.
+    private const double SettlingSeconds = 1;
+
     private const long Never = long.MinValue;
 
     private Response? _response;
@@ -18,6 +21,7 @@ internal sealed class Seismometer(string channel, EventSettings settings)
     private double[] _swings = [];
     private long _lookedUpAt = Never;
     private long _time;
+    private long _restartedAt = Never;
 
     // The largest swing since the latest conditioned sample.
     private double _largest;
@@ -89,6 +93,7 @@ internal sealed class Seismometer(string channel, EventSettings settings)
         long time = _filter is null ? 0 : _time;
         archive.Value(ref time);
         _time = time;
+        archive.Value(ref _restartedAt);
         archive.Finite(ref _largest);
     }
 
@@ -121,11 +126,12 @@ internal sealed class Seismometer(string channel, EventSettings settings)
         if (missing != 0 && !ConditioningSettings.IsBridged(missing))
         {
             _filter.Reset();
+            _restartedAt = time;
         }
 
         _time = time;
         double swing = Math.Abs(_filter.Step(sample));
-        if (swing > _largest && swing < SampleRun.LargestValue)
+        if (swing > _largest && swing < SampleRun.LargestValue && DataTime.SecondsBetween(_restartedAt, time) >= SettlingSeconds)
         {
             _largest = swing;
         }

@@ -10,6 +10,8 @@ internal sealed class FdsnSource(FdsnSettings settings) : Source(settings.Common
 
     public override bool IsLive => false;
 
+    public override bool IsInTimeOrder => true;
+
     public override string Origin => $"fdsn {settings.Start}";
 
     public override async Task RunAsync(SourceLink link, CancellationToken stop)

@@ -16,6 +16,8 @@ internal sealed class FilesSource(FilesSettings settings) : Source(settings.Comm
 
     public override bool IsLive => settings.IsLive;
 
+    public override bool IsInTimeOrder => !settings.Follow && !settings.IsPipe;
+
     public override string? Origin =>
         settings.IsPipe ? null : $"{(settings.Follow ? "follow" : "files")} {Path.GetFullPath(settings.Path)}";
 

@@ -4,8 +4,10 @@ using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
 using Microsoft.AspNetCore.Routing;
+using StreamMonitor.Service.Sources;
 using StreamMonitor.Service.Status;
 using StreamMonitor.Waveforms;
+using StreamMonitor.Waveforms.Files;
 using StreamMonitor.Waveforms.Packets;
 
 namespace StreamMonitor.Service.Web.Api;
@@ -135,7 +137,7 @@ internal sealed class Ingest(WebSettings settings, InputLimits limits, IMonitor 
     private async Task<IResult> TakeAsync(HttpContext context, List<SampleBlock> blocks)
     {
         long samples = blocks.Sum(block => (long)block.Count);
-        return await monitor.IngestAsync(blocks) switch
+        return await monitor.IngestAsync(TimeOrder.Merge(blocks, SourceLink.LongestBlock)) switch
         {
             { IsFull: true } => Problems.TryLater(context, HttpStatusCode.TooManyRequests, Full),
             { RefusedStream: { } refused } => Problems.Of(
