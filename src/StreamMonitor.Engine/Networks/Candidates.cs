@@ -5,7 +5,7 @@ using StreamMonitor.Engine.Networks.Location;
 namespace StreamMonitor.Engine.Networks;
 
 /// <summary>The source that best explains a seed and the readings that follow it nearby. It lies on the seed's layout.</summary>
-internal sealed class Candidate(Reading seed, Hypocentre source, double score, long lastArrival)
+internal sealed class Candidate(Reading seed, Hypocentre source, double score, long lastArrival, bool isClear)
 {
     private (Reading, Phase)[] _fittedPicks = [];
     private Hypocentre _fitted;
@@ -18,6 +18,9 @@ internal sealed class Candidate(Reading seed, Hypocentre source, double score, l
 
     /// <summary>The time of the latest reading that it explains.</summary>
     public long LastArrival => lastArrival;
+
+    /// <summary>Whether it explains so much of what lies around its seed that a rival could only find the same source.</summary>
+    public bool IsClear => isClear;
 
     /// <summary>The source when it is fitted to these arrivals. The last answer is kept, because most calls repeat it.</summary>
     public Hypocentre FittedTo(List<Arrival> arrivals, Layout layout)
@@ -38,6 +41,10 @@ internal sealed class Candidates(Geometry geometry)
 {
     /// <summary>Any four onsets fit some source, because a source has four parameters. So more than four must fit.</summary>
     public const double LeastScore = 4.5;
+
+    // A clear candidate has this score, and this share of what all readings up to its last arrival could give.
+    private const double ClearScore = 2 * LeastScore;
+    private const double ClearShare = 0.8;
 
     // The search uses the nearest stations only, which keeps its cost the same in a network of any size.
     private const int MostStations = 24;
@@ -72,8 +79,10 @@ internal sealed class Candidates(Geometry geometry)
             return null;
         }
 
-        long lastArrival = OnsetScore.Arrivals(layout.Receivers, source).Max(arrival => layout.ReadingOf(arrival.Onset).Time);
-        return new Candidate(seed, source, score, lastArrival);
+        var arrivals = OnsetScore.Arrivals(layout.Receivers, source);
+        long lastArrival = arrivals.Max(arrival => layout.ReadingOf(arrival.Onset).Time);
+        bool isClear = score >= ClearScore && score >= ClearShare * nearby.Count(reading => reading.Time <= lastArrival);
+        return new Candidate(seed, source, score, lastArrival, isClear);
     }
 
     /// <summary>The seed, and the free readings that follow it at the nearest stations.</summary>

@@ -118,7 +118,7 @@ internal sealed class Locator(NetworkRule rule, Geometry geometry) : IGrouping
             if (rivals.TrueForAll(rival => rival.Score < candidate.Score))
             {
                 vainSeeds = 0;
-                latest = Math.Min(candidate.LastArrival, limit);
+                latest = candidate.IsClear ? long.MinValue : Math.Min(candidate.LastArrival, limit);
             }
 
             rivals.Add(candidate);

@@ -184,7 +184,7 @@ internal sealed class Network(string name, NetworkRule rule, Func<ProfileSelecto
     /// <summary>The stations of a group that have an open event, and had not stopped sending by a time.</summary>
     private IEnumerable<string> Shaking(Group group, long time)
     {
-        var channels = group.Events.SelectMany(each => each.Latest.Channels());
+        var channels = group.Events.SelectMany(each => each.Channels);
         double longestLag = LongestLagSeconds + (2 * channels.Max(id => Streams.GetValueOrDefault(id).BlockSeconds));
         var open = group.Events.Where(each => each.IsOpen && !each.IsSilent);
         return open.Where(each => DataTime.SecondsBetween(each.LastsUntil, time) <= longestLag).Select(each => each.Station).Distinct();
@@ -196,12 +196,12 @@ internal sealed class Network(string name, NetworkRule rule, Func<ProfileSelecto
         if (member.IsOpen)
         {
             _association.Prolong(member, Reached(member));
-            member.IsSilent = member.Latest.Channels().All(id => Streams.GetValueOrDefault(id).Flow == Flow.Silent);
+            member.IsSilent = member.Channels.All(id => Streams.GetValueOrDefault(id).Flow == Flow.Silent);
         }
     }
 
     private long Reached(StationEvent member) =>
-        member.Latest.Channels().Max(id => Streams.TryGetValue(id, out var stream) ? stream.Reached : member.LastsUntil);
+        member.Channels.Max(id => Streams.TryGetValue(id, out var stream) ? stream.Reached : member.LastsUntil);
 
     /// <summary>Events are remembered by number and not by age, because the stations' data may arrive far apart.</summary>
     private void ForgetOldest()

@@ -23,7 +23,18 @@ internal sealed class StationEvent
     /// <summary>Null if the station has no coordinates.</summary>
     public Site? Site { get; }
 
-    public Alarm Latest { get; set; }
+    public Alarm Latest
+    {
+        get;
+        set
+        {
+            field = value;
+            Channels = [.. value.Channels()];
+        }
+    }
+
+    /// <summary>The ids of its channels.</summary>
+    public IReadOnlyList<string> Channels { get; private set; } = [];
 
     public bool IsOpen => Latest.State != AlarmState.Cleared;
 
