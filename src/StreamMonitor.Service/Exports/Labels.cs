@@ -41,7 +41,7 @@ internal static class Labels
         var table = new StringBuilder("file,label,onset_s,group,monitored_stream\n");
         foreach (var stored in store.Search(new AlarmQuery { Kind = kind.Name(), IsLabelled = true }, limit: int.MaxValue))
         {
-            var alarm = stored.Change;
+            var alarm = store.WithNetwork(stored).Change;
             if (Evidence.Fullest(Evidence.Read(store, alarm.Id)) is not { } waveform)
             {
                 continue;

@@ -1,5 +1,6 @@
 using Dapper;
 using StreamMonitor.Engine.Alarms;
+using StreamMonitor.Waveforms;
 
 namespace StreamMonitor.Service.Storage;
 
@@ -20,6 +21,9 @@ internal static class AlarmHistory
     private const string AlarmColumns = "a.onset, a.record, a.acknowledged, a.label";
 
     private const long Microsecond = 1000;
+
+    // The picks of a network alarm lie within an hour of its onset.
+    private const long LongestNetworkAlarm = 3600 * DataTime.Second;
 
     // The search takes a stream's id as a pattern in either case, so it may also find events of other streams.
     private const int MostEventsAtOnset = 10;
@@ -90,6 +94,29 @@ internal static class AlarmHistory
         };
         var candidates = store.Search(query, limit: MostEventsAtOnset);
         return candidates.Find(each => each.Change.Stream == pick.Stream);
+    }
+
+    /// <summary>
+    /// The change, with the id of the network alarm that has a pick of its event. An event that ended before it was associated names
+    /// none itself.
+    /// </summary>
+    public static StoredChange WithNetwork(this AlarmStore store, StoredChange stored)
+    {
+        var change = stored.Change;
+        if (change.Kind != AlarmKind.Event)
+        {
+            return stored;
+        }
+
+        const string Sql = $"""
+            SELECT a.record, a.changed, {AlarmColumns} FROM alarms a
+            WHERE a.kind = 'network' AND a.onset BETWEEN @since AND @until AND a.record LIKE @pattern ORDER BY a.onset, a.id
+            """;
+        long since = change.Onset - LongestNetworkAlarm;
+        long until = change.Onset + LongestNetworkAlarm;
+        var values = new { since, until, pattern = $"%{change.Id}%" };
+        var standing = Read(store, Sql, values).Select(each => each.Change).Where(network => !network.IsWithdrawn).ToList();
+        return standing is [var first, ..] ? stored with { Change = change with { Network = first.Id } } : stored;
     }
 
     private static IEnumerable<StoredChange> Read(AlarmStore store, string sql, object values)

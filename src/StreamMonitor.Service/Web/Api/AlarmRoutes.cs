@@ -62,7 +62,7 @@ internal static class AlarmRoutes
         // A sensor's event can make two picks.
         var picks = found.Change.Picks.DistinctBy(pick => pick.Event ?? pick.Stream).Take(MostEventsListed);
         return new AlarmStory(
-            AlarmView.Of(found),
+            AlarmView.Of(store.WithNetwork(found)),
             [.. store.ChangesOf(new AlarmQuery { Id = id }).Select(AlarmView.Of)],
             store.Deliveries(id),
             [.. picks.Select(store.EventOf).OfType<StoredChange>().Select(AlarmView.Of)]);

@@ -54,6 +54,29 @@ public sealed class EarthquakeExportTests
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
+    public async Task EventsThatEndedBeforeTheyWereAssociated_AreOneGroupOfLabels_AndLeadToTheirNetworkAlarm(bool onPostgres)
+    {
+        using var site = new Site(onPostgres);
+        await using var daemon = await site.StartAsync();
+        foreach (char station in "ABC")
+        {
+            await Site.SendAsync(daemon, Site.Quake, $"XX.{station}..HHZ");
+        }
+
+        await daemon.UntilAsync(() => daemon.Alarms.Any(change => change.Kind == AlarmKind.Network));
+        var network = daemon.Alarms.First(change => change.Kind == AlarmKind.Network);
+        var api = new Api(daemon.Url);
+        await api.JsonAsync($"alarms/{network.Id}/label", "PUT", """{"label": "quake"}""");
+        Assert.Equal(network.Id, (await api.JsonAsync($"alarms/{network.Picks[0].Event}"))["alarm"]!.Text("network"));
+
+        await site.RunAsync("alarms", "--export-labels", site.Folder.PathOf("labels"));
+        var rows = File.ReadLines(site.Folder.PathOf("labels/labels.csv")).Skip(1);
+        Assert.Equal([network.Id, network.Id, network.Id], rows.Select(row => row.Split(',')[3]));
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
     public async Task ASearchForAChannel_FindsTheEventOfItsSensor(bool onPostgres)
     {
         using var site = new Site(onPostgres);
