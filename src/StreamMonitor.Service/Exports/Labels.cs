@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Text;
 using StreamMonitor.Engine.Alarms;
 using StreamMonitor.Engine.Models;
+using StreamMonitor.Engine.Stations;
 using StreamMonitor.Service.Pipeline;
 using StreamMonitor.Service.Storage;
 using StreamMonitor.Waveforms;
@@ -30,7 +31,7 @@ internal static class Labels
         }
 
         var picks = store.Search(new AlarmQuery { Id = alarm }).SelectMany(found => found.Change.Picks);
-        var firstPicks = picks.DistinctBy(pick => SeedCodes.StationOf(pick.Stream));
+        var firstPicks = picks.DistinctBy(pick => StationName.Of(pick.Stream));
         string[] ids = [alarm, .. firstPicks.Select(pick => store.EventOf(pick)?.Change.Id).OfType<string>()];
         return store.SetLabel(ids, label) > 0;
     }

@@ -2,6 +2,7 @@ using System.Xml;
 using System.Xml.Linq;
 using StreamMonitor.Engine.Alarms;
 using StreamMonitor.Engine.Profiles;
+using StreamMonitor.Engine.Stations;
 using StreamMonitor.Waveforms;
 
 namespace StreamMonitor.Service.Exports;
@@ -155,7 +156,7 @@ internal static class QuakeMl
             Code("channelCode", codes.Channel));
     }
 
-    private static int CountStations(IEnumerable<Pick> picks) => picks.DistinctBy(pick => SeedCodes.StationOf(pick.Stream)).Count();
+    private static int CountStations(IEnumerable<Pick> picks) => picks.DistinctBy(pick => StationName.Of(pick.Stream)).Count();
 
     /// <summary>An onset that was given no phase is a station's first, and is taken for P.</summary>
     private static XElement PhaseOf(string name, Pick pick) => Element(name, (pick.Phase ?? Phase.P).ToString());

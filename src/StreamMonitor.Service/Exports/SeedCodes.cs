@@ -6,11 +6,4 @@ internal sealed record SeedCodes(string Network, string Station, string Location
     public static SeedCodes Of(string stream) => stream.Split('.') is [var network, var station, var location, var channel]
         ? new SeedCodes(network, station, location, channel)
         : new SeedCodes("XX", stream, "", "");
-
-    /// <summary>The same for all streams of one station.</summary>
-    public static (string Network, string Station) StationOf(string stream)
-    {
-        var codes = Of(stream);
-        return (codes.Network, codes.Station);
-    }
 }
