@@ -1,3 +1,4 @@
+using StreamMonitor.Service.Connections;
 using StreamMonitor.Service.Settings;
 using StreamMonitor.Service.Sources;
 using StreamMonitor.Service.Sources.Fdsn;
@@ -23,16 +24,7 @@ internal sealed record StationQuery(string Source, Uri Url, IReadOnlyList<Stream
     /// <summary>Differs whenever the question does. It holds no login, and does not depend on the present time.</summary>
     public string Identity => string.Join(' ', [Address, $"{Start}", $"{End}", .. Selections()]);
 
-    private string Address
-    {
-        get
-        {
-            string given = Url.GetComponents(UriComponents.SchemeAndServer | UriComponents.Path, UriFormat.UriEscaped).TrimEnd('/');
-            bool isQuery = given.EndsWith("/query", StringComparison.Ordinal) || given.EndsWith("/queryauth", StringComparison.Ordinal);
-            string root = $"{given}/".Split("/fdsnws/")[0].TrimEnd('/');
-            return isQuery ? given : $"{root}/fdsnws/station/1/query";
-        }
-    }
+    private string Address => FdsnService.QueryAddress(Url, "station/1/query");
 
     /// <summary>Null if the source names no station service.</summary>
     public static StationQuery? Of(Source source) => source switch
@@ -62,7 +54,7 @@ internal sealed record StationQuery(string Source, Uri Url, IReadOnlyList<Stream
             var (network, location, channel) = group.Key;
             foreach (string[] stations in group.Select(pattern => pattern.Station).Chunk(StationsPerRequest))
             {
-                yield return $"net={network}&sta={string.Join(',', stations)}&loc={(location.Length == 0 ? "--" : location)}&cha={channel}";
+                yield return FdsnService.Selection(network, string.Join(',', stations), location, channel);
             }
         }
     }

@@ -1,5 +1,4 @@
 using System.Net;
-using System.Text;
 using StreamMonitor.Engine.Stations;
 using StreamMonitor.Engine.Stations.Formats;
 using StreamMonitor.Service.Connections;
@@ -14,9 +13,6 @@ internal sealed class StationService(StationQuery query, TimeProvider clock)
 {
     // In bytes. A reply is held in memory whole, and this is room for the responses of some 4000 channels.
     private const int LargestReply = 128 << 20;
-
-    // In characters. The service's reason for a refusal goes into the log, and is often followed by a whole manual.
-    private const int LongestReason = 300;
 
     // How often a request is tried, if its faults are of a kind that may pass soon.
     private const int Attempts = 3;
@@ -40,25 +36,6 @@ internal sealed class StationService(StationQuery query, TimeProvider clock)
         }
 
         return epochs.Count > 0 ? new Inventory([.. epochs.Distinct()]) : throw Fault("it has no metadata for these streams and times");
-    }
-
-    private static async Task<string> DescribeFaultAsync(HttpResponseMessage response, CancellationToken stop)
-    {
-        switch (response.StatusCode)
-        {
-            case HttpStatusCode.BadRequest:
-                byte[] body = await response.Content.ReadAsByteArrayAsync(stop);
-                string reason = Encoding.UTF8.GetString(body, 0, Math.Min(body.Length, LongestReason));
-                return $"it refuses the request: {reason.ReplaceLineEndings(" ")}";
-            case HttpStatusCode.Unauthorized or HttpStatusCode.Forbidden:
-                return "it needs a login, as user:password@ in the address, or refuses this one";
-            case HttpStatusCode.NotFound:
-                return "there is no such service; check the address";
-            case HttpStatusCode.RequestEntityTooLarge:
-                return $"it will not send so much; {AskForLess}";
-            default:
-                return $"it answered {(int)response.StatusCode}";
-        }
     }
 
     private IOException Fault(string cause, Exception? error = null) =>
@@ -92,7 +69,9 @@ internal sealed class StationService(StationQuery query, TimeProvider clock)
                     return await response.Content.ReadAsByteArrayAsync(stop);
                 }
 
-                fault = await DescribeFaultAsync(response, stop);
+                fault = response.StatusCode == HttpStatusCode.RequestEntityTooLarge
+                    ? $"it will not send so much; {AskForLess}"
+                    : await FdsnService.DescribeFaultAsync(response, stop);
                 isWorthRetrying = response.IsTemporaryFault() && !(response.RetryAfter(clock) > WaitBetweenAttempts);
             }
             catch (HttpRequestException error) when (error.HttpRequestError == HttpRequestError.ConfigurationLimitExceeded)

@@ -20,9 +20,6 @@ internal sealed class Dataselect(Uri url, TimeSpan timeout, TimeProvider clock) 
     // In samples. One that lies this little before the edge of a window counts as on it, since times are rounded.
     private const double EdgeTolerance = 1e-3;
 
-    // In characters. The service's reason for a refusal goes into the log, and is often followed by a whole manual.
-    private const int LongestReason = 300;
-
     private readonly HttpClient _client = HttpAddress.Client(url, download: true);
     private readonly string _query = QueryAddress(url);
 
@@ -67,19 +64,9 @@ internal sealed class Dataselect(Uri url, TimeSpan timeout, TimeProvider clock) 
 
     public void Dispose() => _client.Dispose();
 
-    private static string QueryAddress(Uri url)
-    {
-        string given = url.GetComponents(UriComponents.SchemeAndServer | UriComponents.Path, UriFormat.UriEscaped).TrimEnd('/');
-        if (given.EndsWith("/query", StringComparison.Ordinal) || given.EndsWith("/queryauth", StringComparison.Ordinal))
-        {
-            return given;
-        }
-
-        // Restricted data, which needs a login, has a method of its own.
-        string method = url.UserInfo.Length > 0 ? "queryauth" : "query";
-        string root = given.Split("/fdsnws")[0];
-        return $"{root}/fdsnws/dataselect/1/{method}";
-    }
+    /// <summary>Restricted data, which needs a login, has a method of its own.</summary>
+    private static string QueryAddress(Uri url) =>
+        FdsnService.QueryAddress(url, url.UserInfo.Length > 0 ? "dataselect/1/queryauth" : "dataselect/1/query");
 
     /// <summary>Disposes of a block, and returns its part within the window, or null if it has none.</summary>
     private static SampleBlock? Trim(SampleBlock block, long from, long to)
@@ -98,31 +85,14 @@ internal sealed class Dataselect(Uri url, TimeSpan timeout, TimeProvider clock) 
         return (int)Math.Clamp(Math.Ceiling(position - EdgeTolerance), 0, block.Count);
     }
 
-    private static async Task<string> DescribeFaultAsync(HttpResponseMessage response, CancellationToken stop)
-    {
-        switch (response.StatusCode)
-        {
-            case HttpStatusCode.BadRequest:
-                string reason = (await response.Content.ReadAsStringAsync(stop)).ReplaceLineEndings(" ");
-                return $"it refuses the request: {reason[..Math.Min(reason.Length, LongestReason)]}";
-            case HttpStatusCode.Unauthorized or HttpStatusCode.Forbidden:
-                return "it needs a login, as user:password@ in the address, or refuses this one";
-            case HttpStatusCode.NotFound:
-                return "there is no such service; check the address";
-            default:
-                return $"it answered {(int)response.StatusCode}";
-        }
-    }
-
     /// <summary>About a second after the first attempt and twice as long after each further one, with a jitter of a half.</summary>
     private static TimeSpan WaitAfter(int attempt) => TimeSpan.FromSeconds(1 << (attempt - 1)) * (0.5 + Random.Shared.NextDouble());
 
     private Uri Request(StreamPattern pattern, long from, long to)
     {
-        string location = pattern.Location.Length == 0 ? "--" : pattern.Location;
         string start = DataTime.Format(from, decimals: 6).TrimEnd('Z');
         string end = DataTime.Format(to, decimals: 6).TrimEnd('Z');
-        string codes = $"net={pattern.Network}&sta={pattern.Station}&loc={location}&cha={pattern.Channel}";
+        string codes = FdsnService.Selection(pattern.Network, pattern.Station, pattern.Location, pattern.Channel);
         return new Uri($"{_query}?{codes}&start={start}&end={end}");
     }
 
@@ -161,7 +131,7 @@ internal sealed class Dataselect(Uri url, TimeSpan timeout, TimeProvider clock) 
                     return null;
                 }
 
-                fault = await DescribeFaultAsync(response, stop);
+                fault = await FdsnService.DescribeFaultAsync(response, stop);
                 wait = response.RetryAfter(clock) ?? wait;
                 isTemporary = response.IsTemporaryFault();
             }
