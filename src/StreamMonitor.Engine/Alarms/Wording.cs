@@ -11,6 +11,9 @@ internal static class Wording
     /// <summary>Rounded down, so that what falls short of a level is never shown to reach it.</summary>
     public static string Percent(double share) => share >= 0.999 ? "over 99.9%" : $"{Number(Math.Floor(1000 * share) / 10, 3)}%";
 
+    /// <summary>As in "M 2.1". Adding zero turns a negative zero into a plain one.</summary>
+    public static string Magnitude(double magnitude) => FormattableString.Invariant($"M {Math.Round(magnitude, 1) + 0.0:F1}");
+
     /// <summary>The summary of a cleared regime alarm.</summary>
     public static string Succession(string before, string age, string successor, bool isNormalState) => isNormalState
         ? $"The normal state, '{successor}', is back after {age} of '{before}'."

@@ -1,4 +1,5 @@
 using StreamMonitor.Engine.Alarms;
+using StreamMonitor.Engine.Detectors.Events;
 using StreamMonitor.Engine.Profiles;
 using StreamMonitor.Engine.Stations;
 
@@ -10,8 +11,6 @@ namespace StreamMonitor.Engine.Networks;
 /// </summary>
 internal sealed class Association
 {
-    private static readonly double UsualAlarmsPerDay = new MonitorProfile().AlarmsPerDay;
-
     private readonly Func<ProfileSelector> _profiles;
     private readonly OrderedDictionary<string, StationEvent> _events = [];
     private readonly HashSet<StationEvent> _open = [];
@@ -46,15 +45,14 @@ internal sealed class Association
             known = new StationEvent(change, Inventory.SiteOf(change.Stream, change.Onset));
             _events.Add(known.Id, known);
             Insert(known.First);
+            Update(known, change);
         }
-
-        // An all-clear is final. A change that is outdated is still worth a new solution, because a restart may have cut that short.
-        bool isLater = change.State == AlarmState.Cleared || change.Time >= known.Latest.Time;
-        if (known.Latest == change || (known.IsOpen && isLater))
+        else if (known.IsOpen && (change.State == AlarmState.Cleared || change.Time >= known.Latest.Time))
         {
             Update(known, change);
         }
 
+        // A change that is outdated is still worth a new solution, because a restart may have cut that short.
         _changed = known.Readings.Aggregate(_changed, (range, reading) => range.Including(reading.Time));
         return known;
     }
@@ -115,19 +113,11 @@ internal sealed class Association
         return forgotten;
     }
 
-    /// <summary>A stream's first threshold falls with the square root of its budget.</summary>
-    private bool IsBelowUsualThreshold(Alarm change)
-    {
-        double budget = _profiles().For(change.Channels().First()).AlarmsPerDay;
-        double usualThreshold = change.Threshold * Math.Sqrt(budget / UsualAlarmsPerDay);
-        return budget > UsualAlarmsPerDay && change.Statistic < usualThreshold;
-    }
-
     private void Update(StationEvent known, Alarm change)
     {
         known.Latest = change;
         known.LastsUntil = change.Time;
-        known.IsFaint = known.Site is not null && IsBelowUsualThreshold(change);
+        known.IsFaint = known.Site is not null && EventThreshold.IsFaint(change, _profiles().For(known.Channels[0]).AlarmsPerDay);
         MoveS(known, change.SOnset);
         if (known.IsOpen)
         {

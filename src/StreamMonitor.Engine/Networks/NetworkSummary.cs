@@ -24,7 +24,7 @@ internal static class NetworkSummary
         string ending = Ending(record, group);
         if (record.Origin is { } origin)
         {
-            string size = record.Magnitude is { } magnitude ? $"M {OneDecimal(magnitude)}, " : "An event ";
+            string size = record.Magnitude is { } magnitude ? $"{Wording.Magnitude(magnitude)}, " : "An event ";
             string depth = Math.Round(origin.DepthKm).ToString(CultureInfo.InvariantCulture);
             return $"{size}{Place(origin, group)}, {depth} km deep, on {stations}{ending}{Verdict(record)}.";
         }
@@ -39,9 +39,6 @@ internal static class NetworkSummary
         string cause = group.IsDistant ? "A distant or deep earthquake: " : "";
         return $"{cause}{stations} have triggered within {spread}, {first.Event.Station} first{ending}{Verdict(record)}.";
     }
-
-    // Adding zero turns a negative zero into a plain one.
-    private static string OneDecimal(double value) => (Math.Round(value, 1) + 0.0).ToString("0.0", CultureInfo.InvariantCulture);
 
     private static string Ending(Alarm record, Group group)
     {

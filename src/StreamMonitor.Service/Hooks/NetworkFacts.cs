@@ -49,13 +49,8 @@ internal static class NetworkFacts
     }
 
     /// <summary>As in "M 2.1". Null if there is no magnitude to give.</summary>
-    public static string? Size(Alarm change)
-    {
-        // Adding zero turns a negative zero into a plain one.
-        return change is { Magnitude: { } magnitude, IsWithdrawn: false }
-            ? FormattableString.Invariant($"M {Math.Round(magnitude, 1) + 0.0:F1}")
-            : null;
-    }
+    public static string? Size(Alarm change) =>
+        change is { Magnitude: { } magnitude, IsWithdrawn: false } ? Wording.Magnitude(magnitude) : null;
 
     private static string Number(double value) => value.ToString(CultureInfo.InvariantCulture);
 }

@@ -16,9 +16,7 @@ internal static class StreamPattern
 
     /// <summary>For an id alone, as in a pick. A SEED id with two letters for its channel is a sensor, with the usual channels.</summary>
     public static bool Matches(string pattern, string stream) =>
-        Like(pattern, stream) || (IsSensor(stream) && UsualComponents.Any(letter => Like(pattern, stream + letter)));
-
-    private static bool IsSensor(string stream) => SensorName.Of(stream + SensorName.Vertical) is not null;
+        Like(pattern, stream) || (SensorName.IsOne(stream) && UsualComponents.Any(letter => Like(pattern, stream + letter)));
 
     private static bool Like(string pattern, string stream) => FileSystemName.MatchesSimpleExpression(pattern, stream, ignoreCase: false);
 }

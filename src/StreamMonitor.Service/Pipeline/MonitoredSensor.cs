@@ -84,7 +84,7 @@ internal sealed class MonitoredSensor : IAlarmSubject
     public static string RowOf(string sensor) => sensor + RowSuffix;
 
     /// <summary>The sensor whose snapshot is stored under an id, or null if the id is a stream's.</summary>
-    public static string? OfRow(string id) => id is [.. var sensor, RowSuffix] ? SensorName.Of(sensor + SensorName.Vertical) : null;
+    public static string? OfRow(string id) => id is [.. var sensor, RowSuffix] && SensorName.IsOne(sensor) ? sensor : null;
 
     public IReadOnlyList<(long Time, double Value)> TraceOf(AlarmKind kind) => Processor?.View()?.Trace?.AtAlarm ?? [];
 

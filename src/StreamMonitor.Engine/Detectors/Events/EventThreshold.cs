@@ -1,3 +1,4 @@
+using StreamMonitor.Engine.Alarms;
 using StreamMonitor.TimeSeries;
 
 namespace StreamMonitor.Engine.Detectors.Events;
@@ -36,6 +37,10 @@ internal sealed class EventThreshold(double sampleRate, double alarmsPerDay)
 
     /// <summary>How many samples can pass before the one at which the level is set anew.</summary>
     public int Room => _interval - 1 - _sinceSet;
+
+    /// <summary>Whether only a budget above the usual one has let an event through, going by the thresholds of a new stream.</summary>
+    public static bool IsFaint(Alarm change, double alarmsPerDay) =>
+        alarmsPerDay > UsualAlarmsPerDay && change.Statistic < change.Threshold * Math.Sqrt(alarmsPerDay / UsualAlarmsPerDay);
 
     /// <summary>Counts one sample, or as many as there is <see cref="Room"/> for.</summary>
     public void Count(int samples)

@@ -127,7 +127,7 @@ export function alarmPage(id, { refresh, act }) {
         table(
           [
             { name: 'UTC', class: 'whole', cell: change => time(change.time, 2).slice(11) },
-            { name: 'Change', class: 'whole', cell: change => changeName(change) },
+            { name: 'Change', class: 'whole', cell: changeName },
             { name: 'News', cell: change => change.summary },
           ],
           story.changes,

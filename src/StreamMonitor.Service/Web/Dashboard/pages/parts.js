@@ -14,13 +14,13 @@ export const streamStates = {
 
 export const streamBadge = state => badge(...streamStates[state]);
 
-export const streamLink = id => h('a', { href: `#/streams/${encodeURIComponent(id)}` }, id);
+export const streamLink = (id, text = id) => h('a', { href: `#/streams/${encodeURIComponent(id)}` }, text);
 
 /** A sensor has no page of its own, so its event leads to the channel whose waveform it shows. */
 export function alarmSource({ kind, stream, channels }) {
   if (kind === 'network') return stream;
   const shown = channels?.find(id => id.endsWith('Z')) ?? channels?.[0] ?? stream;
-  return h('a', { href: `#/streams/${encodeURIComponent(shown)}` }, stream);
+  return streamLink(shown, stream);
 }
 
 export function alarmBadge(alarm) {
