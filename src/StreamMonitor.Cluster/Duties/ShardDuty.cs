@@ -43,7 +43,7 @@ internal sealed class ShardDuty(string name, Node node, Source source, Shard sha
             }
 
             var reaches = await new IntakeMonitor(intake).ReachesAsync();
-            await intake.PulseAsync();
+            await intake.FlushAsync();
             return reaches;
         }
         catch (ChannelClosedException)

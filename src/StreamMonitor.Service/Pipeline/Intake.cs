@@ -111,6 +111,9 @@ internal sealed class Intake
         return refused;
     }
 
+    /// <inheritdoc cref="Ledger.FlushAsync"/>
+    public Task FlushAsync() => _ledger.FlushAsync();
+
     /// <summary>Ends when every worker and the ledger have answered.</summary>
     public async Task PulseAsync()
     {

@@ -80,6 +80,9 @@ internal sealed partial class Worker(Func<ProfileSelector> profiles, TimeProvide
     /// <summary>Takes a stream that has been restored from the store, before the worker runs.</summary>
     public void Adopt(MonitoredStream stream) => _streams.Add(stream);
 
+    /// <summary>Only an action on the worker may read them.</summary>
+    public IEnumerable<MonitoredStream> Streams => _streams;
+
     public List<MonitoredStream> StreamsOf(SourceLink source) => [.. _streams.Where(stream => stream.Source == source)];
 
     /// <summary>Flushes the streams of a source that has finished, so that nothing in them waits for later samples.</summary>

@@ -32,7 +32,7 @@ internal sealed class IntakeMonitor(Intake intake)
     public async Task<ChannelReach[]> ReachesAsync()
     {
         var reaches = new ConcurrentQueue<IEnumerable<ChannelReach>>();
-        await intake.Workers.RunOnEachAsync(worker => reaches.Enqueue(Reaches(intake.Sources.SelectMany(worker.StreamsOf))));
+        await intake.Workers.RunOnEachAsync(worker => reaches.Enqueue(Reaches(worker.Streams)));
         return [.. reaches.SelectMany(ofWorker => ofWorker)];
     }
 
