@@ -113,10 +113,10 @@ internal static class QuakeMl
         return pick.Stream + components.FirstOrDefault(letter => (letter == SensorName.Vertical) == wantsVertical, components[0]);
     }
 
-    /// <summary>A pick without a phase is from a station without coordinates. It has an arrival that weighs nothing.</summary>
+    /// <summary>A pick without a residual is from a station without coordinates. It has an arrival that weighs nothing.</summary>
     private static XElement OriginOf(Alarm alarm, Origin origin)
     {
-        var used = alarm.Picks.Where(pick => pick.Phase is not null).ToList();
+        var used = alarm.Picks.Where(pick => pick.ResidualSeconds is not null).ToList();
         var quality = Element(
             "quality",
             Element("associatedPhaseCount", alarm.Picks.Count),
@@ -130,7 +130,7 @@ internal static class QuakeMl
             Element("pickID", PickId(alarm, i)),
             PhaseOf("phase", pick),
             pick.ResidualSeconds is { } residual ? Element("timeResidual", residual) : null,
-            Element("timeWeight", pick.Phase is null ? 0 : 1)));
+            Element("timeWeight", pick.ResidualSeconds is null ? 0 : 1)));
         return Resource(
             "origin",
             OriginId(alarm),

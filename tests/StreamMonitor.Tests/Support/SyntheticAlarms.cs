@@ -35,7 +35,7 @@ internal static class SyntheticAlarms
             PickOf(Sensor, Sensor.Onset, Phase.P, 0.01),
             PickOf(Channel, Channel.Onset, Phase.P, -0.02),
             PickOf(Sensor, At(3.5), Phase.S, 0.05),
-            PickOf(Unplaced, Unplaced.Onset, null, null),
+            PickOf(Unplaced, Unplaced.Onset, Phase.P, null),
             PickOf(ChannelAgain, ChannelAgain.Onset, Phase.S, -0.06),
         ],
     };

@@ -36,7 +36,7 @@ internal static class AlarmFields
         {
             ["stream"] = Field(Text, "The id of a channel or of a sensor"),
             ["onset"] = Field(Text, "UTC"),
-            ["phase"] = Field(Text, "P or S. It is absent where the station has no coordinates"),
+            ["phase"] = Field(Text, "P or S. It is absent where none of the stations has coordinates"),
             ["residualSeconds"] = Field(Number, "The onset less the time that the origin predicts"),
             ["event"] = Field(Text, "The id of the event alarm that made the pick"),
         },
